@@ -11,6 +11,7 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from breathcam.cli.main import Parser, guarded, hold_to_one_thread
@@ -68,7 +69,7 @@ def score(path: Path, reference_path: Path, settings: Settings) -> Result:
         lines = monitor.feed(frame)
         cpu_seconds += time.thread_time() - before
         frames += 1
-        trace.record(frame, lines, monitor)
+        trace.record(partial(getattr, frame, "grey"), lines, monitor)
     comparison = compare(trace, reference, profile)
     return Result(path, settings.estimator, comparison, cpu_seconds, frames, [*video.notes, *reference.notes])
 

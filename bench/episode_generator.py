@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bench.judge.rooms import enliven, film, impostors, spread
 from breathcam.profiles import PROFILES
 from breathcam.sources.simulator import (
     Arm,
@@ -32,6 +33,8 @@ EMPTY_SECONDS = 90
 # Depth times the clothes' contrast over the noise, at 10 frames a second. Fainter breathing is often never found,
 # and the monitor then does not arm: docs/limits.md.
 FAINTEST = 0.4
+# Smaller than a camera's, since a codec takes long. The sleeper is drawn larger to make up for it.
+RICH_SIZE = 448, 320
 
 
 @dataclass(frozen=True)
@@ -49,10 +52,10 @@ def episode(kind: str, seed: int) -> Episode:
         seed=seed,
         rate=rng.uniform(*RATES[profile]),
         fps=float(rng.choice([5, 10, 15], p=[0.15, 0.75, 0.1])),
-        depth=_spread(rng, 0.12, 2),
+        depth=spread(rng, 0.12, 2),
         irregularity=rng.uniform(0.03, 0.15),
         noise=rng.uniform(1, 4),
-        pattern=_spread(rng, 2, 20),
+        pattern=spread(rng, 2, 20),
         pose=Pose(rng.uniform(0.28, 0.42), rng.uniform(0.4, 0.6), rng.uniform(0, 360), rng.uniform(0.7, 1.2)),
     )
     scene = replace(scene, depth=max(scene.depth, FAINTEST * scene.noise / scene.pattern * (10 / scene.fps) ** 0.5))
@@ -76,8 +79,25 @@ def episode(kind: str, seed: int) -> Episode:
     return Episode(kind, profile, scene, apnea)
 
 
-def _spread(rng: np.random.Generator, low: float, high: float) -> float:
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+def enriched(plain: Episode) -> Episode:
+    """The episode with a sleeper, a camera and impostors from the whole range of the simulator.
+
+    One sleeper in ten is then drawn down to a third of the edge of faintness.
+    """
+    scene = replace(
+        plain.scene, size=RICH_SIZE, effects=tuple(e for e in plain.scene.effects if isinstance(e, Arm | Lamp))
+    )
+    rng = np.random.default_rng([9, KINDS.index(plain.kind), scene.seed])
+    latest = plain.apnea.at if plain.apnea else scene.seconds / 2
+    others = impostors(
+        rng, int(rng.integers(plain.kind == "empty", 3)), latest, None if plain.kind == "empty" else scene.pose
+    )
+    scene = film(
+        rng, replace(scene, effects=scene.effects + others, pose=replace(scene.pose, scale=1.3 * scene.pose.scale))
+    )
+    faint = FAINTEST * scene.noise / scene.pattern / scene.light
+    depth = faint * spread(rng, 0.33, 1) if rng.random() < 0.1 else max(scene.depth, faint)
+    return replace(plain, scene=enliven(rng, replace(scene, depth=min(depth, 4))))
 
 
 def _ordinary_sleep(rng: np.random.Generator, scene: Scene, limit: float) -> Scene:
@@ -103,7 +123,7 @@ def _ordinary_sleep(rng: np.random.Generator, scene: Scene, limit: float) -> Sce
                 arm = Arm(at, rng.uniform(4, 20), scene.pose.x, scene.pose.y)
                 scene = replace(scene, effects=(arm, *scene.effects))
             case 5:
-                scene = replace(scene, effects=(*scene.effects, Lamp(at, rng.uniform(5, 35), _spread(rng, 0.5, 1.3))))
+                scene = replace(scene, effects=(*scene.effects, Lamp(at, rng.uniform(5, 35), spread(rng, 0.5, 1.3))))
     return scene
 
 
@@ -112,7 +132,7 @@ def _roll(rng: np.random.Generator, at: float) -> Roll:
 
 
 def _twitch(rng: np.random.Generator, at: float) -> Twitch:
-    return Twitch(at, rng.uniform(0.3, 1), _spread(rng, 0.3, 3))
+    return Twitch(at, rng.uniform(0.3, 1), spread(rng, 0.3, 3))
 
 
 def _neighbour(rng: np.random.Generator, at: float) -> Scene:
@@ -132,17 +152,17 @@ def _impostors(rng: np.random.Generator, pose: Pose, latest: float, least: int =
 
     def sway() -> Sway:
         at = rng.uniform(0, latest) if rng.random() < 0.5 else -1
-        return Sway(_spread(rng, 0.2, 1.3), at, rng.uniform(0.2, 0.6) if rng.random() < 0.25 else 0)
+        return Sway(spread(rng, 0.2, 1.3), at, rng.uniform(0.2, 0.6) if rng.random() < 0.25 else 0)
 
     def beside() -> tuple[float, float]:
         return pose.x + rng.uniform(0.25, 0.45), rng.uniform(0.2, 0.8)
 
     choices: list[Effect] = [
-        Toy(*beside(), sway(), _spread(rng, 0.3, 15), rng.uniform(15, 35)),
-        Shadow(*beside(), sway(), _spread(rng, 3, 30), 70, rng.uniform(0.1, 0.35), rng.uniform(15, 60)),
+        Toy(*beside(), sway(), spread(rng, 0.3, 15), rng.uniform(15, 35)),
+        Shadow(*beside(), sway(), spread(rng, 3, 30), 70, rng.uniform(0.1, 0.35), rng.uniform(15, 60)),
         Flicker(sway(), rng.uniform(0.01, 0.1)),
-        Shake(sway(), _spread(rng, 0.05, 1)),
-        Lamp(rng.uniform(0, latest), gain=_spread(rng, 0.6, 1.3)),
+        Shake(sway(), spread(rng, 0.05, 1)),
+        Lamp(rng.uniform(0, latest), gain=spread(rng, 0.6, 1.3)),
         printed_clock,
     ]
     chosen = rng.choice(len(choices), rng.integers(least, 3), replace=False)

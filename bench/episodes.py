@@ -1,21 +1,21 @@
 """Scores the monitor on seeded random simulated episodes. Run it as `python -m bench.episodes`."""
 
 import argparse
-import os
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 
-import cv2
 import numpy as np
 
-from bench.episode_generator import KINDS, Episode, episode
-from breathcam.estimators import ESTIMATORS
-from breathcam.monitor import Event, EventKind, Line, Monitor, Reading, Settings, State
+from bench.episode_generator import KINDS, Episode, enriched, episode
+from bench.judge.lessons import measure
+from bench.judge.workers import add_worker_options, cached, spread_out
+from breathcam.estimators import ESTIMATORS, JUDGED
+from breathcam.monitor import Event, Line, Monitor, Reading, Settings
+from breathcam.monitor.lines import ALARMING
 from breathcam.profiles import PROFILES
 
-ALARMS = (EventKind.APNEA_START, EventKind.SIGNAL_LOST, EventKind.CAMERA_FAULT)
 # Seconds past the limit within which an alarm is on time, and before it from which one is no longer false.
 ON_TIME = 3
 # A rate stands for the last 20 s, and the next breath may be this late before it is clear that none comes.
@@ -28,6 +28,8 @@ class Score:
     seed: int
     seconds: float
     delay: float | None = None  # of the alarm, after the limit
+    guarded_seconds: int = 0
+    unarmed: bool = False  # when the apnea began or, with none, throughout
     false_alarms: int = 0
     false_rate_seconds: int = 0
     errors: list[float] = field(default_factory=list)  # of the rate, for each second that has one
@@ -42,7 +44,10 @@ def play(chosen: Episode, estimator: str) -> list[Line]:
 def score(chosen: Episode, seed: int, lines: list[Line]) -> Score:
     result = Score(chosen.kind, seed, chosen.scene.seconds)
     readings = [line for line in lines if isinstance(line, Reading)]
-    alarms = [line.t for line in lines if isinstance(line, Event) and line.event in ALARMS]
+    alarms = [line.t for line in lines if isinstance(line, Event) and line.event in ALARMING]
+    result.guarded_seconds = sum(reading.armed for reading in readings)
+    before = [reading for reading in readings if not chosen.apnea or reading.t <= chosen.apnea.at]
+    result.unarmed = chosen.kind != "empty" and not before[-1].armed
     still_from, still_until = (0.0, np.inf) if chosen.kind == "empty" else (0.0, 0.0)
     if apnea := chosen.apnea:
         due, still_from, still_until = (
@@ -53,7 +58,7 @@ def score(chosen: Episode, seed: int, lines: list[Line]) -> Score:
         raised = [t for t in alarms if due - ON_TIME <= t <= still_until]
         alarms = [t for t in alarms if t not in raised]
         if not raised:
-            result.faults.append("missed")
+            result.faults += ["missed"] * (not result.unarmed)
         elif not all(reading.alarm for reading in readings if raised[0] < reading.t < still_until):
             result.faults.append("alarm not held")
         else:
@@ -69,39 +74,50 @@ def score(chosen: Episode, seed: int, lines: list[Line]) -> Score:
         elif reading.rate is not None and len(recent) > 1:
             result.errors.append(reading.rate - 60 * (len(recent) - 1) / float(np.ptp(recent)))
     result.faults += [f"{result.false_rate_seconds} s of false rate"] * (result.false_rate_seconds > 0)
-    if chosen.kind != "empty" and not any(reading.state is State.BREATHING for reading in readings):
-        result.faults.append("never found")
+    if result.unarmed:
+        result.faults.append(f"unarmed ({before[-1].why})")
     return result
 
 
-def _play_and_score(estimator: str, job: tuple[str, int]) -> Score:
-    cv2.setNumThreads(1)
-    chosen = episode(*job)
-    return score(chosen, job[1], play(chosen, estimator))
+def _play_and_score(estimator: str, rich: bool, cache: Path | None, job: tuple[str, int]) -> Score:
+    chosen = enriched(episode(*job)) if rich else episode(*job)
+    if not cache or estimator not in JUDGED:
+        return score(chosen, job[1], play(chosen, estimator))
+    name = "-".join(map(str, (*job, "rich" if rich else "plain", estimator)))
+    measurements = cached(cache, name, lambda: measure(chosen.scene, (estimator,))[estimator])
+    monitor = Monitor(Settings(chosen.profile, estimator))
+    return score(chosen, job[1], [line for measurement in measurements for line in monitor.replay(measurement)])
 
 
 def report(scores: list[Score]) -> str:
     apneas, sleeps, empties = ([score for score in scores if score.kind == kind] for kind in KINDS)
     rows = []
     if apneas:
-        delays = [score.delay for score in apneas if score.delay is not None]
+        armed = [score for score in apneas if not score.unarmed]
+        delays = [score.delay for score in armed if score.delay is not None]
         spread = "{:.1f} s median, {:.1f} s at most".format(*np.percentile(delays or [np.nan], [50, 100]))
         rows += [
-            f"apneas with an alarm, held: {len(delays)} of {len(apneas)}",
+            f"apneas that began while it was armed: {len(armed)} of {len(apneas)}",
+            f"those with an alarm, held: {len(delays)}",
             f"alarm delay after the limit: {spread}; {sum(delay <= ON_TIME for delay in delays)} within {ON_TIME} s",
             f"false rate in apneas: {sum(score.false_rate_seconds for score in apneas)} s",
             f"false alarms around apneas: {sum(score.false_alarms for score in apneas)}",
         ]
     if sleeps:
-        hours, alarms = sum(score.seconds for score in sleeps) / 3600, sum(score.false_alarms for score in sleeps)
+        hours, alarms = (
+            sum(score.guarded_seconds for score in sleeps) / 3600 or np.nan,
+            sum(score.false_alarms for score in sleeps),
+        )
         errors = np.abs([error for score in sleeps for error in score.errors])
         rows += [
-            f"false alarms in ordinary sleep: {alarms} in {hours:.1f} h ({alarms / hours:.2f} an hour)",
+            f"sleepers never found: {sum(score.unarmed for score in sleeps)} of {len(sleeps)}",
+            f"false alarms in ordinary sleep: {alarms} in {hours:.1f} h armed ({alarms / hours:.2f} an hour)",
             f"rate in sleep: MAE {errors.mean():.2f} breaths/min, in {len(errors) / hours / 3600:.0%} of seconds",
         ]
     if empties:
         seconds = sum(score.false_rate_seconds for score in empties)
-        rows.append(f"false rate in empty rooms: {seconds} s of {sum(score.seconds for score in empties):.0f} s")
+        rooms = sum(score.false_rate_seconds > 0 for score in empties)
+        rows.append(f"false rate in empty rooms: {seconds} s, in {rooms} of {len(empties)}")
     return "\n".join(rows)
 
 
@@ -111,15 +127,15 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=100, help="episodes of each kind")
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--estimator", choices=ESTIMATORS, default="pyramid")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--rich", action="store_true", help="draw on the whole simulator, codec too (needs ffmpeg)")
+    add_worker_options(parser)
     args = parser.parse_args()
     jobs = [(kind, args.first_seed + number) for kind in args.kinds for number in range(args.count)]
     scores = []
-    with ProcessPoolExecutor(args.jobs) as pool:
-        for result in pool.map(partial(_play_and_score, args.estimator), jobs):
-            scores.append(result)
-            if result.faults:
-                print(f"{result.kind} {result.seed}: {'; '.join(result.faults)}", file=sys.stderr, flush=True)
+    for result in spread_out(partial(_play_and_score, args.estimator, args.rich, args.cache), jobs, args.jobs):
+        scores.append(result)
+        if result.faults:
+            print(f"{result.kind} {result.seed}: {'; '.join(result.faults)}", file=sys.stderr, flush=True)
     print(report(scores))
 
 

@@ -16,8 +16,8 @@ from breathcam.estimators.regional.sensor import HZ, breathing_band
 from breathcam.frame import Frame
 from breathcam.profiles import PROFILES
 from breathcam.sources.simulator.breathing import Chest, Pause
-from breathcam.sources.simulator.painting import paint_bed
-from breathcam.sources.simulator.sleeper import Pose, Sleeper
+from breathcam.sources.simulator.painting import Bedding, paint_bed, paint_body
+from breathcam.sources.simulator.sleeper import Build, Pose, Sleeper
 
 SCENES, EPOCHS = 200, 6
 # Seconds of a scene. The pictures are steered by the first part; then the sleeper pauses, and breathes again.
@@ -38,7 +38,8 @@ def scene(rng: np.random.Generator) -> tuple[Floats, Floats]:
     grid = Grid(int(rng.integers(2, 6)), int(rng.integers(2, 6)), 32)
     width, height = grid.columns * grid.tile, grid.rows * grid.tile
     pose = Pose(rng.uniform(0.2, 0.8), rng.uniform(0.2, 0.8), rng.uniform(0, 360), rng.uniform(0.6, 1.3) * 480 / height)
-    sleeper = Sleeper(paint_bed((width, height), rng), pose, rng.uniform(3, 15), (), rng)
+    bed = paint_bed((width, height), Bedding(), rng)
+    sleeper = Sleeper(bed, pose, paint_body(rng.uniform(3, 15), Bedding(), rng), Build(shading=0), (), rng)
     rate = rng.uniform(max(10, profile.slowest_rate), 0.8 * profile.fastest_rate)
     chest = Chest(rate, SECONDS, rng.uniform(0.03, 0.15), (PAUSE,), rng)
     depth, noise = np.exp(rng.uniform(np.log(0.08), np.log(1.5))), rng.uniform(1, 4)

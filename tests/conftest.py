@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from breathcam.sources.decoder import silence_opencv
@@ -5,6 +7,12 @@ from tests.support.broker import BrokerProcess, Subscriber
 
 # OpenCV reads FFmpeg's log level once in a process, which may be when an earlier test writes a video.
 silence_opencv()
+
+
+@pytest.fixture
+def needs_ffmpeg():
+    if not shutil.which("ffmpeg"):
+        pytest.skip("needs ffmpeg")
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parent.parent / "edge" / "breathcam"
-CORE = ["dsp", "estimators", "monitor"]  # each may import those before it
+CORE = ["dsp", "measuring", "estimators", "monitor"]  # each may import those before it
 PLAIN_DATA = {"frame", "profiles"}
 OUTSIDE_WORLD = {"asyncio", "datetime", "logging", "os", "socket", "sqlite3", "subprocess", "threading", "time"}
 
@@ -27,3 +27,9 @@ def test_the_core_imports_only_what_lies_below_it(folder):
     assert used
     assert {name[1] for name in used if name[0] == "breathcam"} <= {*CORE[: CORE.index(folder) + 1], *PLAIN_DATA}
     assert not {name[0] for name in used} & OUTSIDE_WORLD
+
+
+def test_the_judge_sees_no_pixels():
+    used = [".".join(name) for name in imports("estimators/judge")]
+    assert "breathcam.measuring.measurement.Measurement" in used
+    assert not [name for name in used if name.startswith(("breathcam.frame", "breathcam.measuring.measurer", "cv2"))]

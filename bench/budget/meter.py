@@ -3,17 +3,20 @@
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
 from bench.budget.yardsticks import Floor
-from breathcam.estimators.tracking.tracker import Tracker
+from breathcam.estimators import JUDGED
+from breathcam.estimators.judge.judge import Judge
 from breathcam.frame import Frame
 from breathcam.hub.connection import Connection
 from breathcam.hub.session import Session
+from breathcam.measuring.looks import Looks
+from breathcam.measuring.measurer import Measurer
+from breathcam.measuring.thumbnail import Thumbnail
 from breathcam.monitor import Monitor, State
 from breathcam.monitor.gate import MotionGate
-from breathcam.monitor.watch import Watch
+from breathcam.monitor.picture import PictureCheck
 from breathcam.service.loop import Service
 from breathcam.service.watcher import Watcher
 from breathcam.sources import live, video
@@ -36,16 +39,23 @@ class Cost:
 
 class Meter:
     def __init__(self, estimator: str) -> None:
-        method = getattr(import_module(f"breathcam.estimators.{estimator}"), estimator.capitalize())
+        method: object = Judge
+        if estimator not in JUDGED:  # imported only then, so that it does not count in the default's memory
+            from breathcam.estimators.regional.method import RegionalMethod
+
+            method = RegionalMethod
         wrapped: dict[str, list[tuple[object, str]]] = {
             "turn": [(Service, "turn")],
             "reading": [(Watcher, "wait_for_frame")],
             "downsample": [(video, "shape_picture"), (live, "shape_picture")],
             "monitor": [(Monitor, "feed")],
-            "picture": [(Watch, "fault")],
+            "measuring": [(Measurer, "measure")],
+            "thumbnail": [(Thumbnail, "feed")],
+            "looks": [(Looks, "changed")],
+            "picture": [(PictureCheck, "fault")],
             "gate": [(MotionGate, "feed")],
+            "judge": [(Judge, "feed")],
             "estimator": [(method, "feed")],
-            "tracking": [(Tracker, "track")],
             "network": [(Session, "speak"), (Session, "listen"), (Connection, "pump")],
         }
         # Running sums in seconds. Each is written by one thread only.
@@ -91,11 +101,11 @@ class Meter:
         stages = {
             "decode": max(0.0, process - ms["downsample"] - ms["monitor"] - publish),
             "downsample": ms["downsample"],
-            "picture check": ms["picture"],
-            "motion gate": ms["gate"],
-            "estimator": ms["estimator"] - ms["tracking"],
-            "tracking": ms["tracking"],
-            "rate and states": ms["monitor"] - ms["picture"] - ms["gate"] - ms["estimator"],
+            "picture check": ms["thumbnail"] + ms["picture"],
+            "motion gate": ms["looks"] + ms["gate"],
+            "estimator": ms["measuring"] - ms["thumbnail"] - ms["looks"] + ms["estimator"] - ms["judge"],
+            "tracking": ms["judge"],
+            "rate and states": ms["monitor"] - ms["measuring"] - ms["picture"] - ms["gate"] - ms["estimator"],
             "publish": publish,
         }
         phase = "locked" if service.monitor.state in LOCKED_STATES else "searching"

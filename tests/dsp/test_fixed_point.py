@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import ndimage, signal
+from scipy import ndimage
 
-from breathcam.dsp.biquad import Biquad, low_pass
 from breathcam.dsp.pyramid import LARGEST_STEP, LEVEL_BITS, LaplacianLevel, TileMotion
 from breathcam.dsp.resample import EvenSteps
 from breathcam.dsp.rows import RowChanges
-from breathcam.estimators.tracking.history import HIGH_EDGE, HZ, LONGEST_GAP
-from breathcam.profiles import PROFILES
+from breathcam.estimators.judge.history import HZ
+from breathcam.measuring.measurement import LONGEST_GAP
 from breathcam.sources.simulator import Scene
 from tests.support.float_reference import (
     FRONT_ENDS,
@@ -25,8 +24,6 @@ from tests.support.float_reference import (
 
 ENOUGH_DB = 60
 SIDE = 320  # the smallest picture that has full-sized tiles
-EDGES_HZ = [HIGH_EDGE * profile.fastest_rate / 60 for profile in PROFILES.values()]
-BIQUAD_LIMIT = 2**27 - 1
 
 
 def swaying_pattern():
@@ -37,13 +34,6 @@ def swaying_pattern():
     return [ndimage.shift(pattern, sway, order=1, mode="mirror").round().astype(np.uint8) for sway in sways]
 
 
-def filtered(edge_hz, samples):
-    """Of samples by channels: the integer filter's output, and SciPy's."""
-    biquad = Biquad(*low_pass(edge_hz, HZ), samples.shape[1])
-    reference = signal.sosfilt(signal.butter(2, edge_hz, fs=HZ, output="sos"), samples, axis=0)
-    return np.array([biquad.step(sample).copy() for sample in samples]), reference
-
-
 def test_the_pyramid_level_agrees_with_scipy():
     picture = swaying_pattern()[0]
     level = LaplacianLevel(SIDE, SIDE, np.empty(picture.size, np.int32))(picture)
@@ -51,13 +41,10 @@ def test_the_pyramid_level_agrees_with_scipy():
 
 
 @pytest.mark.parametrize("kind", FRONT_ENDS)
-def test_from_pixels_to_filtered_steps_it_agrees_with_scipy(kind):
+def test_from_pixels_to_steps_it_agrees_with_scipy(kind):
     pictures = swaying_pattern()
     steps, exact = run_front_end(kind, pictures), FRONT_ENDS[kind](pictures)
     assert agreement_db(steps / PIXEL, exact) > ENOUGH_DB
-    measured, _ = filtered(EDGES_HZ[0], steps.reshape(len(steps), -1))
-    reference = signal.lfilter(*signal.butter(2, EDGES_HZ[0], fs=HZ), exact.reshape(len(steps), -1), axis=0)
-    assert agreement_db(measured / PIXEL, reference) > ENOUGH_DB
 
 
 def test_on_a_faint_sleeper_rounding_stays_far_below_the_sensors_noise():
@@ -65,13 +52,6 @@ def test_on_a_faint_sleeper_rounding_stays_far_below_the_sensors_noise():
     pictures = [frame.grey for frame in Scene(4, size=(SIDE, SIDE), depth=0.05, pattern=2).frames()]
     assert agreement_db(run_front_end(TileMotion, pictures) / PIXEL, tile_motion(pictures)) > 25
     assert agreement_db(run_front_end(RowChanges, pictures) / PIXEL, row_changes(pictures)) > 35
-
-
-@pytest.mark.parametrize("edge_hz", EDGES_HZ)
-def test_the_filter_agrees_with_scipy_on_breaths_of_a_twentieth_of_a_pixel(edge_hz):
-    phases = 2 * np.pi * np.arange(600)[:, None] / HZ * edge_hz / HIGH_EDGE * np.array([0.4, 0.7, 0.97])
-    steps = np.diff(np.round(PIXEL / 20 * np.sin(phases)).astype(np.int64), axis=0)
-    assert agreement_db(*filtered(edge_hz, steps)) > ENOUGH_DB
 
 
 @pytest.mark.parametrize("fps", [4, 7.5, 12.5, 29.97])
@@ -97,15 +77,6 @@ def test_black_and_white_that_swap_and_jump_overflow_nothing(kind, checks, width
     pictures = [pattern, pattern, np.roll(pattern, 2, (0, 1)), 255 - pattern, pattern, pattern.T.copy(), 255 - pattern]
     # A sum that wrapped round would be off by pixels.
     assert run_front_end(kind, pictures) / PIXEL == pytest.approx(FRONT_ENDS[kind](pictures), abs=0.02)
-
-
-@pytest.mark.parametrize("edge_hz", EDGES_HZ)
-def test_the_filter_takes_its_worst_input_at_its_stated_limit(edge_hz):
-    response = signal.lfilter(*low_pass(edge_hz, HZ), signal.unit_impulse(60))
-    worst = np.sign(response[::-1]).astype(np.int64) * int(BIQUAD_LIMIT / np.abs(response).sum())
-    measured, reference = filtered(edge_hz, np.outer(worst, [1, -1]))
-    assert reference.max() > 0.99 * BIQUAD_LIMIT > 256 * LARGEST_STEP
-    assert agreement_db(measured, reference) > 2 * ENOUGH_DB
 
 
 @settings(derandomize=True, deadline=None, max_examples=50, database=None)

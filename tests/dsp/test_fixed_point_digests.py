@@ -8,7 +8,6 @@ import hashlib
 import numpy as np
 import pytest
 
-from breathcam.dsp.biquad import Biquad, low_pass
 from breathcam.dsp.pyramid import TileMotion
 from breathcam.dsp.resample import EvenSteps
 from breathcam.dsp.rows import RowChanges
@@ -55,6 +54,15 @@ def test_front_ends(kind, shape, expected):
     assert digest(outputs) == expected
 
 
+@pytest.mark.parametrize(("kind", "expected"), [(TileMotion, "0382f18b9633e7f7"), (RowChanges, "9500bbe3e8c1c1ce")])
+def test_chance(kind, expected):
+    front_end, outputs = kind(Grid.of((480, 640))), []
+    for picture in shaking_pictures(480, 640):
+        front_end.feed(picture)
+        outputs.append(front_end.chance)
+    assert digest(outputs) == expected
+
+
 def test_shake_removal():
     grid, outputs = Grid.of((240, 320)), []
     motion, remover = TileMotion(grid), ShakeRemover(grid)
@@ -65,8 +73,8 @@ def test_shake_removal():
     assert digest(outputs) == "313c46bdad65f463"
 
 
-def test_resampling_and_filtering():
-    even, biquad = EvenSteps(10, 50, 1.5), Biquad(*low_pass(2.25, 10), 50)
+def test_resampling():
+    even = EvenSteps(10, 50, 1.5)
     steps = (noise("steps", FRAMES, 50).astype(np.int64) - 128) * 2047
-    outputs = (biquad.step(sample) for number, step in enumerate(steps) for _, sample in even.feed(number / 7, step))
-    assert digest(outputs) == "4fa89e0201526fa6"
+    outputs = (sample for number, step in enumerate(steps) for _, sample in even.feed(number / 7, step))
+    assert digest(outputs) == "38f99dc7c8310c21"

@@ -5,12 +5,11 @@ import pickle
 import numpy as np
 import pytest
 
-from breathcam.dsp.biquad import Biquad, low_pass
-from breathcam.dsp.pyramid import CHOOSE_MEMORY_FRAMES, LARGEST_STEP
+from breathcam.dsp.pyramid import CHOOSE_MEMORY_FRAMES
 from breathcam.dsp.resample import EvenSteps
 from breathcam.dsp.tiles import Grid
-from breathcam.estimators.tracking.history import HIGH_EDGE, HZ, LONGEST_GAP
-from breathcam.profiles import PROFILES
+from breathcam.estimators.judge.history import HZ
+from breathcam.measuring.measurement import LONGEST_GAP
 from breathcam.sources.simulator import Scene
 from tests.support.float_reference import FRONT_ENDS, PIXEL, run_front_end
 
@@ -21,46 +20,25 @@ def pictures_of(seconds):
     return [frame.grey for frame in Scene(seconds, size=(160, 128)).frames()]
 
 
-def filter_for(profile, channels):
-    return Biquad(*low_pass(HIGH_EDGE * PROFILES[profile].fastest_rate / 60, HZ), channels)
-
-
 def state_of(stage):
     return pickle.dumps([value.tobytes() for value in vars(stage).values() if isinstance(value, np.ndarray)])
 
 
 def test_a_day_of_uneven_frames_ends_where_it_began():
-    """Every sample of 24 hours goes through the resampler, and the filter whose poles lie nearest to 1."""
+    """Every sample of 24 hours goes through the resampler."""
     rng, frames = np.random.default_rng(0), 4 * DAY_SECONDS
     times = np.arange(frames) / 4 + rng.uniform(0, 0.05, frames)
     positions = np.round(np.outer(np.sin(2 * times), [3, PIXEL / 20, PIXEL]) + rng.normal(0, 50, (frames, 3)))
     positions[0] = positions[-40:] = 0
     steps = np.diff(positions, axis=0, prepend=0).astype(np.int64)
-    even, biquad = EvenSteps(HZ, 3, LONGEST_GAP), filter_for("adult", 3)
+    even = EvenSteps(HZ, 3, LONGEST_GAP)
     travelled, samples = np.zeros(3, np.int64), 0
     for t, step in zip(times.tolist(), steps, strict=True):
         for _, sample in even.feed(t, step):
-            travelled += (output := biquad.step(sample))
+            travelled += sample
             samples += 1
     assert samples == pytest.approx(DAY_SECONDS * HZ, abs=4)
-    assert not output.any()
-    assert np.abs(travelled).max() < PIXEL / 50
-
-
-@pytest.mark.parametrize("profile", PROFILES)
-def test_the_filter_falls_silent_from_any_state(profile):
-    rng, channels = np.random.default_rng(0), 2000
-    biquad = filter_for(profile, channels)
-    for _ in range(20):
-        biquad.step(rng.integers(-LARGEST_STEP, LARGEST_STEP, channels) >> np.arange(channels) % 19)
-    silence, seen = np.zeros(channels, np.int64), set()
-    for _ in range(10 * HZ):
-        biquad.step(silence)
-    # Once a state comes round again, all that can ever follow has been seen.
-    while (state := state_of(biquad)) not in seen:
-        seen.add(state)
-        assert not biquad.step(silence).any()
-        assert len(seen) < 1000
+    assert not travelled.any()
 
 
 @pytest.mark.parametrize("kind", FRONT_ENDS)

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from breathcam.dsp.clockwork import liveliness
 from breathcam.dsp.pyramid import PIXEL_BITS, TileMotion
 from breathcam.dsp.resample import EvenSteps
+from breathcam.dsp.rows import RowChanges
 from breathcam.dsp.shake import ShakeRemover
 from breathcam.dsp.strokes import StrokeFinder
 from breathcam.dsp.tiles import Grid
@@ -38,6 +38,17 @@ def test_tiles_measure_a_shift_far_below_a_pixel(shift):
 
 def test_a_change_of_light_is_no_motion():
     assert np.abs(step_between(cloth(), cloth(gain=1.2))).max() < 0.003
+
+
+@pytest.mark.parametrize("sigma", [1, 5])
+@pytest.mark.parametrize("kind", [TileMotion, RowChanges])
+def test_chance_is_the_spread_of_the_steps_that_noise_fakes(kind, sigma):
+    rng, motion, steps, chances = np.random.default_rng(0), kind(GRID), [], []
+    for _ in range(12):
+        motion.feed((cloth() + rng.normal(0, sigma, (480, 640))).round().clip(0, 255).astype(np.uint8))
+        steps.append(motion.steps.copy())
+        chances.append(motion.chance)
+    assert np.mean(chances[4:]) == pytest.approx(np.std(steps[4:]), rel=0.2)
 
 
 def motion_before_and_after_shake_removal(scene):
@@ -76,12 +87,3 @@ def test_strokes_follow_breaths_and_ignore_drift():
     finder = StrokeFinder()
     strokes = [stroke for value in wave if (stroke := finder.feed(value, 0.3, 20))]
     assert [stroke.size for stroke in strokes] == pytest.approx([1, -1] * 5, abs=0.1)
-
-
-def test_a_dying_swing_shows_no_life_and_uneven_breaths_do():
-    rng, n = np.random.default_rng(0), np.arange(140)
-    swing = np.exp(-n / 300) * np.cos(2 * np.pi * n / 18)
-    breaths = np.cos(2 * np.pi * np.cumsum(1 + 0.15 * np.sin(n / 7)) / 18) * (1 + 0.2 * np.sin(n / 5))
-    dead, alive = (liveliness(*(wave + rng.normal(0, 0.05, (2, 140))), 18)[0] for wave in (swing, breaths))
-    assert abs(dead) < 0.002
-    assert alive > 0.01

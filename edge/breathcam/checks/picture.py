@@ -4,6 +4,7 @@ from breathcam.checks.finding import Finding, Verdict, skipped
 from breathcam.checks.watch import Sighting
 from breathcam.config.schema import Config
 from breathcam.monitor.lines import State
+from breathcam.remedies import main_remedy
 
 PICTURE_CHECKS = ("frame rate", "light", "breathing")
 ENOUGH_FPS = 5  # fewer frames a second blur a fast breath
@@ -66,7 +67,7 @@ def _breathing(sighting: Sighting, config: Config) -> Finding:
         cause = "it is seen, but not steadily enough to count: let the sleeper settle, or move the camera closer"
     else:
         cause = (
-            f"none found in {sighting.seconds:.0f} s: check again with the {config.profile} lying still in view; "
-            "if it stays so, move the camera closer and aim it with 'breathcam aim'"
+            f"none found in {sighting.seconds:.0f} s, as {main_remedy(sighting.whys).sentence}. "
+            f"Check again with the {config.profile} lying still in view, or aim with 'breathcam aim'"
         )
     return Finding("breathing", Verdict.FAIL, cause)

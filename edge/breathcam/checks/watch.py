@@ -2,12 +2,13 @@
 
 import contextlib
 import time
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from breathcam.frame import Frame
-from breathcam.monitor import Monitor
+from breathcam.monitor import Monitor, Why
 from breathcam.monitor.lines import Reading, State
 from breathcam.sources.base import CameraError, Source, SourceEnded
 
@@ -28,6 +29,7 @@ class Sighting:
     fault: str | None = None
     rate: float | None = None
     states: set[State] = field(default_factory=set)
+    whys: Counter[Why] = field(default_factory=Counter)
 
     @property
     def seconds(self) -> float:
@@ -78,4 +80,5 @@ def _note(sighting: Sighting, frame: Frame, monitor: Monitor) -> None:
     for line in monitor.feed(Frame(frame.grey, frame.t - sighting.first_t)):
         if isinstance(line, Reading):
             sighting.states.add(line.state)
+            sighting.whys.update([line.why] if line.why else [])
             sighting.rate = line.rate

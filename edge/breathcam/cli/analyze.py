@@ -6,20 +6,20 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from breathcam.cli.options import add_monitor_options, checked, config_from_args
+from breathcam.blackbox.file import SUFFIX
+from breathcam.cli.options import add_monitor_options, checked
 from breathcam.cli.outputs import check_outputs, csv_table, writing
 from breathcam.cli.progress import Progress
-from breathcam.config import Config
+from breathcam.cli.recordings import BlackBoxRecording, Recording, VideoRecording
 from breathcam.config.keys import DAY_SECONDS
 from breathcam.config.values import REGION, number
 from breathcam.errors import InputError
 from breathcam.evaluation.extras import require
 from breathcam.evaluation.summary import Summary, clock_text
 from breathcam.evaluation.trace import Trace
-from breathcam.monitor import Monitor
 from breathcam.monitor.lines import Reading, as_json
-from breathcam.profiles import PROFILES
-from breathcam.sources.video import MAX_FPS, MIN_FPS, VideoFile
+from breathcam.profiles import PROFILES, Profile
+from breathcam.sources.video import MAX_FPS, MIN_FPS
 
 # The modules for references and reports bring SciPy and Matplotlib, so they are imported only where they are used.
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ _OF_NO_USE_WITHOUT = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("video", type=Path, metavar="VIDEO", help="the recording")
+    parser.add_argument("video", type=Path, metavar="VIDEO", help="a video, or a .breath file from the black box")
     add_monitor_options(parser)
     add = parser.add_argument
     add("--roi", type=checked(REGION), metavar="X,Y,W,H", help="look only here, in fractions of the frame")
@@ -56,17 +56,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     _check_arguments(args)
-    config = config_from_args(args, with_password=False)
-    profile = PROFILES[config.profile]
-    video = VideoFile(args.video, config.camera, args.fps)
-    reference = _load_reference(args, config, video) if args.reference else None
-    assumptions = [*video.notes, *(reference.notes if reference else [])]
-    video.notes.clear()
+    recording = BlackBoxRecording(args) if args.video.suffix.lower() == SUFFIX else VideoRecording(args)
+    profile = PROFILES[recording.monitor.settings.profile]
+    reference = _load_reference(args, profile, recording) if args.reference else None
+    assumptions = [*recording.take_notes(), *(reference.notes if reference else [])]
     _tell(assumptions)
 
-    summary, trace = _watch(args, config, video)
-    _tell(video.notes)
-    facts = _facts(args, config, video)
+    summary, trace = _watch(args, recording)
+    notes = recording.take_notes()
+    _tell(notes)
+    facts = recording.facts()
     blocks = [] if args.json else [[*facts, *summary.rows()], summary.event_rows()]
     comparison = None
     if reference:
@@ -78,8 +77,9 @@ def run(args: argparse.Namespace) -> int:
         if args.report:
             from breathcam.evaluation.report import Findings, render
 
-            notes = [*assumptions, *video.notes]
-            findings = Findings(args.video.name, facts, notes, summary, trace, profile, reference, comparison)
+            findings = Findings(
+                args.video.name, facts, [*assumptions, *notes], summary, trace, profile, reference, comparison
+            )
             page = render(findings, with_picture=bool(args.report_picture))
             with writing(args.report):
                 args.report.write_text(page, encoding="utf-8", errors="replace")
@@ -99,38 +99,31 @@ def _check_arguments(args: argparse.Namespace) -> None:
         require("matplotlib", "--report")
 
 
-def _load_reference(args: argparse.Namespace, config: Config, video: VideoFile) -> "Reference":
+def _load_reference(args: argparse.Namespace, profile: Profile, recording: Recording) -> "Reference":
     from breathcam.evaluation.columns import Hints
     from breathcam.evaluation.reference import load_reference
 
-    hints = Hints(video.fps, video.expected_seconds, args.reference_column, args.reference_rate, args.reference_offset)
-    return load_reference(args.reference, PROFILES[config.profile], hints)
+    hints = Hints(
+        recording.fps, recording.expected_seconds, args.reference_column, args.reference_rate, args.reference_offset
+    )
+    return load_reference(args.reference, profile, hints)
 
 
-def _watch(args: argparse.Namespace, config: Config, video: VideoFile) -> tuple[Summary, Trace]:
+def _watch(args: argparse.Namespace, recording: Recording) -> tuple[Summary, Trace]:
     """The trace stays empty unless something needs it: it alone grows with the recording."""
-    monitor, summary, trace = Monitor(config.settings), Summary(), Trace()
+    monitor, expected, summary, trace = recording.monitor, recording.expected_seconds, Summary(), Trace()
     with csv_table(args.csv) as add_row, Progress(wanted=not (args.json and sys.stdout.isatty())) as progress:
-        for frame in video.frames():
-            lines = monitor.feed(frame)
+        for lines in recording.play():
             if args.report or args.reference:
-                trace.record(frame, lines, monitor)
+                trace.record(recording.picture, lines, monitor)
             for line in lines:
                 summary.add(line)
                 if args.json:
                     print(json.dumps(as_json(line)), flush=True)
                 if isinstance(line, Reading):
                     add_row(line)
-            progress.show(frame.t / video.expected_seconds if video.expected_seconds else None, clock_text(frame.t))
+            progress.show(monitor.t / expected if expected else None, clock_text(monitor.t))
     return summary, trace
-
-
-def _facts(args: argparse.Namespace, config: Config, video: VideoFile) -> list[tuple[str, str]]:
-    return [
-        *([("Room", config.name)] if args.config else []),
-        ("Length", f"{clock_text(video.seconds)} at {video.frame_count / video.seconds:.3g} frames a second"),
-        ("Settings", f"profile {config.profile}, estimator {config.estimator}"),
-    ]
 
 
 def _tell(notes: list[str]) -> None:

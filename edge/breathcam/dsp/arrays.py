@@ -7,6 +7,9 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.floating]
 Indices = NDArray[np.intp]
 
+# Added to a divisor that may be 0.
+TINY = 1e-20
+
 
 def middle(values: Floats) -> float:
     """The median, or the upper of two. Many times quicker than NumPy's on a short array."""

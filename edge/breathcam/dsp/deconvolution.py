@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from breathcam.dsp.arrays import Floats, Indices
+from breathcam.dsp.arrays import TINY, Floats, Indices
 from breathcam.dsp.likelihood import likeliest_frequency
 
 # The radii of exclusion that are tried, as shares of the disk's. Beyond these, too few channels are left.
@@ -11,7 +11,6 @@ RADII = np.linspace(0, 0.6, 7)
 ZERO_LINE = 0.02
 # The semi-axes of the disk that pure tones fill (eq. 16 and 17).
 AXES = np.array([3 * np.sqrt(5) / np.pi**2, np.sqrt(3) / np.pi])
-TINY = 1e-12
 
 
 def deconvolve(series: Floats, proxy: Floats, lowest: float, highest: float) -> Indices:

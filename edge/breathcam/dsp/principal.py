@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from breathcam.dsp.arrays import Floats
+from breathcam.dsp.arrays import TINY, Floats
 
 # Samples over which a change is taken. Unlike positions, changes are not ruled by a limb that settles or a codec's
 # lasting errors; over fewer samples they would be ruled by noise.
 LAG = 5
 # Multiples of the usual change to which a larger one is cut, so that a twitch does not set the pattern.
 LARGEST_CHANGE = 1.3
-TINY = 1e-12
 
 
 def tamed_changes(window: Floats) -> tuple[Floats, Floats]:

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from breathcam.dsp.arrays import Ints
 from breathcam.dsp.tiles import Grid
 from breathcam.frame import Grey
 
@@ -28,6 +29,10 @@ LARGEST_STEP = 4 << PIXEL_BITS
 MEMORY_BELOW = 150, 40, 10
 CHOOSE_MEMORY_FRAMES = 4 * TEXTURE_FRAMES
 CACHE_LINE_BYTES = 64
+# Makes `chance` the steps' true spread under white noise, on even cloth.
+CHANCE_SCALE = 4
+# Fractional bits of a ratio of residual to texture. The largest residual has 35 bits.
+RATIO_BITS = 26
 
 Integer = TypeVar("Integer", np.int16, np.int32)
 
@@ -37,6 +42,16 @@ def _aligned_zeros(shape: tuple[int, ...], kind: type[Integer]) -> NDArray[Integ
     size = math.prod(shape) * np.dtype(kind).itemsize
     memory = np.zeros(size + CACHE_LINE_BYTES, np.uint8)
     return memory[-memory.ctypes.data % CACHE_LINE_BYTES :][:size].view(kind).reshape(shape)
+
+
+def chance_step(residual: Ints, texture: Ints, scale: float) -> Ints:
+    """The spread of the steps that noise with this residual would fake in a tile with this texture.
+
+    A square root is rounded alike on every processor, so the integers are too.
+    """
+    spread = np.sqrt((residual << RATIO_BITS) // texture * (scale * 4.0**PIXEL_BITS / 2**RATIO_BITS))
+    chance: Ints = np.minimum(spread, LARGEST_STEP).astype(np.int64)
+    return chance
 
 
 class LaplacianLevel:
@@ -90,12 +105,13 @@ class TileMotion:
         self._latest, self._averages, self._lag = np.zeros((3, 2, grid.count), np.int64)
         self._divisor, self._half_divisor = np.zeros((2, grid.count), np.int64)
         self._memory = np.zeros(grid.count, np.int64)  # each tile's mean spans 2**this frames
-        self._mean, self._pixel_memory = _aligned_zeros((2, *p.shape), np.int16)
+        self._mean, self._pixel_memory, self._before = _aligned_zeros((3, *p.shape), np.int16)
         # Halves are rounded up and down in turn. Always up would lift the mean, and a still tile would creep.
         self._roundings = _aligned_zeros((2, *p.shape), np.int16)
         self._frames = 0
         self.texture, self._noise = self._averages
         self.steps = np.zeros((2, grid.count), np.int64)  # x and y, with PIXEL_BITS fractional bits
+        self.chance = np.zeros(grid.count, np.int64)  # see chance_step
         self.light = np.zeros(grid.count, np.int64)  # proportional to each tile's mean brightness
 
     def _views(self, level: NDArray[np.int32]) -> list[NDArray[np.int32]]:
@@ -112,6 +128,7 @@ class TileMotion:
         self._frames += 1
         if self._frames == 1:
             np.copyto(self._mean, level)
+            np.copyto(self._before, level)
             self._lag.fill(0)
             return
         self._spare_rows.fill(0)
@@ -122,6 +139,7 @@ class TileMotion:
         if with_texture:
             self._measure_texture()
         self._measure_steps()
+        self._measure_chance(level)
         if self._frames % CHOOSE_MEMORY_FRAMES == 3:
             self._choose_memory()
         self._remember(level)
@@ -160,6 +178,15 @@ class TileMotion:
         steps += self._half_divisor
         steps //= self._divisor
         np.minimum(np.maximum(steps, -LARGEST_STEP, out=steps), LARGEST_STEP, out=steps)
+
+    def _measure_chance(self, level: NDArray[np.int16]) -> None:
+        """Every other row is enough: neighbouring rows of a level hold much the same noise."""
+        change, rows = self._q[:, : level.shape[1] // 2], level[:, ::2]
+        np.subtract(rows, self._before[:, ::2], out=change)
+        self._before[:, ::2] = rows
+        columns = np.einsum("ijk,ijk->ik", change, change, out=self._columns[0])
+        residual = np.add.reduceat(columns.ravel(), self._tile_starts[: self._grid.count], dtype=np.int64)
+        self.chance = chance_step(residual, self._divisor, CHANCE_SCALE / level.shape[1] ** 2)
 
     def _choose_memory(self) -> None:
         noise = np.sort(self._noise)[self._grid.count // 2]

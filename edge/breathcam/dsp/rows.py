@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from breathcam.dsp.pyramid import LARGEST_STEP, PIXEL_BITS
+from breathcam.dsp.pyramid import LARGEST_STEP, PIXEL_BITS, chance_step
 from breathcam.dsp.tiles import Grid
 from breathcam.frame import Grey
 
@@ -25,12 +25,19 @@ class _Rows:
     """The sums of one direction, rows by half rows. At most 8160 each, a tile's products just fit 32 bits."""
 
     def __init__(self, tiles_across: int, tiles_along: int) -> None:
-        self.sums, self._usual, self._weights = planes = np.zeros((3, tiles_across * ROWS, 2 * tiles_along), np.int32)
-        self._sums_by_tile, _, self._weights_by_tile = planes.reshape(3, tiles_across, ROWS, -1)
+        planes = np.zeros((4, tiles_across * ROWS, 2 * tiles_along), np.int32)
+        self.sums, self._usual, self._weights, _ = planes
+        self._sums_by_tile, _, self._weights_by_tile, self._before = planes.reshape(4, tiles_across, ROWS, -1)
         self._halves = np.empty((tiles_across, 2 * tiles_along), np.int32)
 
     def weighted(self, out: NDArray[np.int64]) -> None:
-        self._over_tiles(self._sums_by_tile, out)
+        self._over_tiles(self._sums_by_tile, self._weights_by_tile, out)
+
+    def residual(self, out: NDArray[np.int64]) -> None:
+        """Each tile's squared change since the last call."""
+        self._before -= self._sums_by_tile
+        self._over_tiles(self._before, self._before, out)
+        self._before[:] = self._sums_by_tile
 
     def weigh(self, first: bool, squares: NDArray[np.int64]) -> None:
         """A row varies with a move as much as its neighbours differ. Also sums each tile's squared weights."""
@@ -38,10 +45,10 @@ class _Rows:
         usual += self.sums
         usual >>= 0 if first else 1
         np.subtract(usual[:-2], usual[2:], out=self._weights[1:-1])
-        self._over_tiles(self._weights_by_tile, squares)
+        self._over_tiles(self._weights_by_tile, self._weights_by_tile, squares)
 
-    def _over_tiles(self, values: NDArray[np.int32], out: NDArray[np.int64]) -> None:
-        np.einsum("ijk,ijk->ik", values, self._weights_by_tile, out=self._halves)
+    def _over_tiles(self, values: NDArray[np.int32], weights: NDArray[np.int32], out: NDArray[np.int64]) -> None:
+        np.einsum("ijk,ijk->ik", values, weights, out=self._halves)
         out[:] = self._halves[:, ::2] + self._halves[:, 1::2]
 
 
@@ -60,6 +67,8 @@ class RowChanges:
         self._now, self._before = np.zeros((2, 2, grid.count), np.int64)
         self._across, self._down = self._now[0].reshape(grid.shape).T, self._now[1].reshape(grid.shape)
         self.steps = np.zeros((2, grid.count), np.int64)  # x and y, in pixels with PIXEL_BITS fractional bits
+        self._residual = np.zeros(grid.count, np.int64)
+        self.chance = np.zeros(grid.count, np.int64)  # see chance_step
         self.light = np.ones(grid.count, np.int64)  # each tile's summed grey values, plus one
 
     def feed(self, grey: Grey) -> None:
@@ -70,6 +79,7 @@ class RowChanges:
         halves = np.einsum("ijk->ik", self._rows.sums.reshape(self._grid.rows, ROWS, -1)).ravel()
         self.light = np.add(halves[::2], halves[1::2] + 1, dtype=np.int64)
         self._measure_steps(light_before)
+        self._measure_chance()
         if self._frames % WEIGH_FRAMES == 0:
             self._weigh()
         self._before[:] = self._now
@@ -111,6 +121,12 @@ class RowChanges:
         steps += self._half_divisor
         steps //= self._divisor
         np.minimum(np.maximum(steps, -LARGEST_STEP, out=steps), LARGEST_STEP, out=steps)
+
+    def _measure_chance(self) -> None:
+        """The rows alone: the columns hold the same noise."""
+        self._rows.residual(self._residual.reshape(self._grid.shape))
+        if self._frames:
+            self.chance = chance_step(self._residual, self._divisor, self._scale**2 / ROWS)
 
     def _weigh(self) -> None:
         self._columns.weigh(not self._frames, self._across)

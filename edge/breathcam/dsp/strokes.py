@@ -1,12 +1,15 @@
 """Cuts a waveform into strokes: single movements in or out."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 # Shares of the breathing period: the slowest that a stroke may gather its threshold, and the stall that ends it.
 GATHER = 0.6
 STALL = 0.15
 # A stroke that gains less than this share of its size has stalled.
 PROGRESS = 0.06
+# Share of a stroke's top speed below which it only creeps.
+CREEP = 0.3
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +21,7 @@ class Stroke:
     size: float
     halfway: float
     rush: float  # samples that its middle half took
+    moving: tuple[int, int]  # its start and end, less any creeping before and after
 
 
 class StrokeFinder:
@@ -60,7 +64,13 @@ class StrokeFinder:
     def _stroke(self) -> Stroke:
         size = self._values[self._extreme] - self._values[0]
         quarter, half, three_quarters = (self._crossing(share, size) for share in (0.25, 0.5, 0.75))
-        return Stroke(self._first, self._first + self._extreme, size, self._first + half, three_quarters - quarter)
+        rush, first = three_quarters - quarter, self._first
+        speeds = [(after - before) / size for before, after in pairwise(self._values[: self._extreme + 1])]
+        creeping = CREEP * max(speeds)
+        brisk = [i for i, speed in enumerate(speeds) if speed > creeping]
+        reach = 1.75 * rush + 1  # half the time that a smooth stroke takes
+        moving = first + max(brisk[0], round(half - reach)), first + min(brisk[-1] + 1, round(half + reach))
+        return Stroke(first, first + self._extreme, size, first + half, rush, moving)
 
     def _crossing(self, share: float, size: float) -> float:
         level, values = self._values[0] + share * size, self._values

@@ -1,4 +1,4 @@
-"""The methods that turn frames into breaths, one to a file."""
+"""The methods that turn frames into breaths."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -9,11 +9,14 @@ if TYPE_CHECKING:
     from breathcam.profiles import Profile
 
 ESTIMATORS = ("pyramid", "pic", "amplitude", "flow", "evm", "simo", "hermite")
+# These differ only in how a frame is measured, and need nothing of it but its measurement.
+JUDGED = ("pyramid", "pic")
 # Those that raised and ended every due alarm on time, and no other, on the test scenes: see docs/methods.md.
 FIT_FOR_ALARMS = ("pyramid",)
 
 
 def create_estimator(name: str, profile: "Profile", grid: "Grid") -> "Estimator":
     """Only the chosen method is imported, so that the others cost the service nothing."""
-    estimator: Estimator = getattr(import_module(f"{__name__}.{name}"), name.capitalize())(profile, grid)
+    module, kind = ("judge.judge", "Judge") if name in JUDGED else (name, name.capitalize())
+    estimator: Estimator = getattr(import_module(f"{__name__}.{module}"), kind)(profile, grid)
     return estimator

@@ -1,49 +1,56 @@
-"""What the monitor asks of an estimator."""
+"""What the monitor asks of an estimator. Masks are over tiles."""
 
 from dataclasses import dataclass
 from typing import Protocol
 
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Mask
+from breathcam.estimators.why import Why
 from breathcam.frame import Frame
+from breathcam.measuring.measurement import Measurement
+
+
+@dataclass(frozen=True, slots=True)
+class Upheaval:
+    """Body motion. The sleeper may now be anywhere around its trail."""
+
+    now: Mask
+    trail: Mask  # everywhere that it has been
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    """One usable frame, and what the motion gate made of it. Its arrays are replaced, never written to."""
+
+    measurement: Measurement
+    allowed: Mask  # by the user's regions
+    habit: Floats  # the share of the last seconds in which each tile moved far
+    upheaval: Upheaval | None = None
+    frame: Frame | None = None  # for the methods that measure a region of their own; a replay has none
 
 
 @dataclass(frozen=True, slots=True)
 class Sighting:
-    """What an estimator makes of the frames so far."""
+    """What an estimator makes of the views so far."""
 
+    place: Mask  # where the breathing is followed; empty until it is found
+    watched: Mask  # where the sleeper can be
     breaths: tuple[float, ...] = ()  # times of those that this frame confirmed
     breathing: bool = False  # a run of breaths is going on
     last_breath: float = 0
     still_for: float = 0  # seconds of watching since the last breathing movement ended
     inhaling: bool = False  # what may be the next breath has begun
-    restless: bool = False  # the breathing place keeps moving, but not in breaths
+    restless: bool = False  # the sleeper is moving, though the motion gate may not say so
+    why: Why | None = None  # what stands in the way of finding the breathing
 
 
 class Estimator(Protocol):
-    """Made for one profile and one grid of tiles; a picture of another size gets a new one. Masks are over tiles."""
+    """Made for one profile and one grid of tiles; a picture of another size gets a new one."""
 
-    @property
-    def place(self) -> Mask:
-        """Where the breathing is followed; empty until it is found."""
-
-    @property
-    def watched(self) -> Mask:
-        """Where the sleeper can be."""
-
-    def feed(self, frame: Frame) -> Sighting: ...
+    def feed(self, view: View) -> Sighting: ...
 
     def measure(self) -> tuple[float | None, float]:
         """The rate, or None when unsure, and its quality. Asked once a second."""
-
-    def allow(self, tiles: Mask) -> None:
-        """Use these tiles only."""
-
-    def disturb(self, tiles: Mask) -> None:
-        """These tiles just moved far, so what they showed before says nothing about now."""
-
-    def unsettle(self, tiles: Mask) -> None:
-        """The sleeper may now be anywhere around these tiles: look for the breathing afresh."""
 
     def waveform(self) -> tuple[Floats, Floats]:
         """Times and values of the last 30 s or less, in which a usual breath spans about 1."""

@@ -11,11 +11,11 @@ from importlib.resources import files
 import cv2
 import numpy as np
 
-from breathcam.dsp.arrays import Floats
+from breathcam.dsp.arrays import TINY, Floats
 from breathcam.dsp.gradient import Gradient
 from breathcam.dsp.hermite import Magnifier
 from breathcam.dsp.network import SIDE, Network
-from breathcam.dsp.principal import TINY, principal_weights
+from breathcam.dsp.principal import principal_weights
 from breathcam.estimators.regional.method import RegionalMethod
 from breathcam.estimators.regional.sensor import Projection, Sensor, breathing_band
 from breathcam.profiles import Profile

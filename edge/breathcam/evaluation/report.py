@@ -17,14 +17,13 @@ from breathcam.evaluation.reference import Reference
 from breathcam.evaluation.scores import Comparison, reference_rates
 from breathcam.evaluation.summary import Summary, clock_text, event_text
 from breathcam.evaluation.trace import Trace
-from breathcam.monitor.lines import Event, EventKind
+from breathcam.monitor.lines import ALARMING, Event
 from breathcam.profiles import Profile
 
 STRETCH_SECONDS = 60
 MAX_STRETCHES = 10
 MAX_EVENTS_OPEN = 25  # a longer list starts folded
 MAX_EVENTS = 5000
-_ALARMS = (EventKind.APNEA_START, EventKind.SIGNAL_LOST, EventKind.CAMERA_FAULT)
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,7 +100,7 @@ def choose_stretches(end: int, events: list[Event]) -> list[tuple[int, str]]:
     """Starts and captions: all of a short recording; of a long one the gravest alarms, and minutes spread evenly."""
     if end <= MAX_STRETCHES * STRETCH_SECONDS:
         return [(start, "") for start in range(0, end, STRETCH_SECONDS)]
-    alarms = [(at, event) for at, event in enumerate(events) if event.event in _ALARMS]
+    alarms = [(at, event) for at, event in enumerate(events) if event.event in ALARMING]
 
     def seconds_until_next(alarm: tuple[int, Event]) -> float:
         at, event = alarm

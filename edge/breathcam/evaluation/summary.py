@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from breathcam.monitor.lines import Breath, Event, EventKind, Line, Reading, State
+from breathcam.monitor import Breath, Event, EventKind, Line, Reading, State, Why
+from breathcam.remedies import main_remedy
 
 USUAL_SECONDS_TO_A_RATE = 20
 MAX_EVENTS_PRINTED = 20
@@ -41,6 +42,7 @@ class Summary:
 
     states: Counter[State] = field(default_factory=Counter)
     rates: Counter[float] = field(default_factory=Counter)
+    whys: Counter[Why] = field(default_factory=Counter)
     breaths: int = 0
     events: list[Event] = field(default_factory=list)
 
@@ -48,6 +50,8 @@ class Summary:
         match line:
             case Reading():
                 self.states[line.state] += 1
+                if line.why:
+                    self.whys[line.why] += 1
                 if line.rate is not None:
                     self.rates[round(line.rate, 1)] += 1
             case Breath():
@@ -63,6 +67,7 @@ class Summary:
         shares = (f"{state} {clock_text(count)}" for state, count in self.states.most_common())
         return [
             ("Median rate", self._rate_text() if self.rates else self._why_no_rate()),
+            *self._obstacle(),
             ("Measured", f"{self.rates.total() / seconds:.0%} of the time"),
             ("Breaths", f"{self.breaths} counted in that time"),
             ("Apneas", self._apnea_text()),
@@ -76,6 +81,11 @@ class Summary:
         if unlisted := len(self.events) - len(rows):
             rows.append(("...", f"and {unlisted} more, which --json and --report list"))
         return rows
+
+    def _obstacle(self) -> list[tuple[str, str]]:
+        """What kept it from the breathing, if that was most of the time."""
+        hindered = self.whys.total() - self.whys[Why.SETTLING] > self.states[State.BREATHING]
+        return [("Why", main_remedy(self.whys).sentence)] if hindered else []
 
     def _other_alarms(self) -> list[tuple[str, str]]:
         """Without these, "no apnea seen" would read as "all was well"."""

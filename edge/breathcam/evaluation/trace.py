@@ -2,12 +2,13 @@
 
 import math
 from array import array
+from collections.abc import Callable
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from breathcam.frame import Frame, Grey
+from breathcam.frame import Grey
 from breathcam.monitor import Monitor
 from breathcam.monitor.insight import Insight
 from breathcam.monitor.lines import Breath, Line, Reading, State
@@ -29,17 +30,17 @@ class Trace:
         self.breathing: NDArray[np.float32] | None = None  # by tile, summed over the seconds of breathing
         self.picture: Grey | None = None  # from when breathing was first seen, else the first
 
-    def record(self, frame: Frame, lines: list[Line], monitor: Monitor) -> None:
+    def record(self, picture: Callable[[], Grey], lines: list[Line], monitor: Monitor) -> None:
         """Take note of one frame, and of what the monitor said to it."""
         if self.picture is None:
-            self.picture = frame.grey
+            self.picture = picture()
         for line in lines:
             self.add(line)
         if monitor.state in (State.BREATHING, State.APNEA) and any(isinstance(line, Reading) for line in lines):
             insight = monitor.insight()
             self.add_waveform(insight.times, insight.waveform)
             if monitor.state is State.BREATHING:
-                self._add_map(insight, frame)
+                self._add_map(insight, picture)
 
     def add(self, line: Line) -> None:
         if isinstance(line, Reading):
@@ -65,7 +66,7 @@ class Trace:
         self.waveform.extend([math.nan] * (start - len(self.waveform)))
         self.waveform.extend(level[start - first :].tolist())
 
-    def _add_map(self, insight: Insight, frame: Frame) -> None:
+    def _add_map(self, insight: Insight, picture: Callable[[], Grey]) -> None:
         if self.breathing is None or self.breathing.shape != insight.breathing.shape:
-            self.breathing, self.picture = np.zeros_like(insight.breathing), frame.grey
+            self.breathing, self.picture = np.zeros_like(insight.breathing), picture()
         self.breathing += insight.breathing

@@ -1,5 +1,6 @@
 """The monitor: frames in; readings, breaths and events out. No I/O, no clock, no thread."""
 
+from breathcam.estimators.why import Why
 from breathcam.monitor.core import Monitor
 from breathcam.monitor.insight import Insight
 from breathcam.monitor.lines import Breath, Event, EventKind, Line, Reading, State, as_json
@@ -8,5 +9,5 @@ from breathcam.monitor.states import Command
 
 __all__ = [
     "Breath", "Command", "Event", "EventKind", "Insight", "Line", "Monitor", "Reading", "Saved", "Settings", "State",
-    "Timing", "as_json",
+    "Timing", "Why", "as_json",
 ]  # fmt: skip

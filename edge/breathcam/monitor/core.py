@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from breathcam.dsp.tiles import Grid
-from breathcam.estimators.tracking.history import LONGEST_GAP
+from breathcam.estimators.why import Why
 from breathcam.frame import Frame, Region
+from breathcam.measuring.measurement import LONGEST_GAP, Measurement
+from breathcam.measuring.measurer import Measurer
 from breathcam.monitor.insight import Insight
 from breathcam.monitor.lines import Breath, Line, Reading, State
 from breathcam.monitor.settings import Saved, Settings
@@ -26,10 +28,21 @@ class Monitor:
         limit = settings.timing.apnea_seconds or PROFILES[settings.profile].apnea_seconds
         self._table = StateTable(settings.timing, limit, saved)
         self._watch: Watch | None = None
-        self._fault: str | None = "no_frames"
+        self._measurer: Measurer | None = None
+        self._fault: Why | None = Why.NO_FRAMES
         self._t = 0.0
         self._frame_t = -np.inf
         self._second = 0  # of the next reading
+        self.measurement: Measurement | None = None  # the newest
+
+    @property
+    def t(self) -> float:
+        """The latest time that it has heard of."""
+        return self._t
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings
 
     @property
     def state(self) -> State:
@@ -52,12 +65,11 @@ class Monitor:
         """Take the next frame. One that is no newer than the last is ignored."""
         if frame.t <= self._frame_t:
             return []
-        lines = self._pass_seconds_before(frame.t - ROUNDING)
-        self._t, self._frame_t = max(self._t, frame.t), frame.t
-        lines += self._table.wait(self._t, "no_frames") if self.state is State.PAUSED else self._look(frame)
-        if self._second <= self._t + ROUNDING:
-            lines.append(self._reading())
-        return lines
+        return self._take(frame.t, None if self.state is State.PAUSED else self._measure(frame), frame)
+
+    def replay(self, measurement: Measurement) -> list[Line]:
+        """Take a frame's measurement in its place, and say the same. Only `pyramid` and `pic` need no more."""
+        return self._take(measurement.t, measurement, None) if measurement.t > self._frame_t else []
 
     def advance(self, t: float) -> list[Line]:
         """Time has passed with no frame."""
@@ -70,7 +82,7 @@ class Monitor:
         was_armed = self.armed
         lines: list[Line] = [*self._table.command(command)]
         if self.state is State.PAUSED or (was_armed and not self.armed):
-            self._watch = None  # the next sleeper may lie anywhere
+            self._watch = self._measurer = None  # the next sleeper may lie anywhere
         return lines
 
     def set_regions(self, roi: Region | None, ignore: tuple[Region, ...]) -> None:
@@ -85,18 +97,40 @@ class Monitor:
             np.zeros((1, 1), np.float32), np.zeros((1, 1), np.bool_), np.empty(0), np.empty(0), 0, self._fault
         )
 
-    def _look(self, frame: Frame) -> list[Line]:
+    def _measure(self, frame: Frame) -> Measurement | None:
         grid = Grid.of(frame.grey.shape)
         if min(grid.shape) < FEWEST_TILES:
-            return [*self._table.wait(self._t, "too_small")]
-        if self._watch is None or self._watch.grid != grid:
-            self._watch = Watch(self._settings, grid)
-        self._fault = self._watch.fault(frame)
+            return None
+        if self._measurer is None or self._measurer.grid != grid:
+            self._measurer = Measurer(self._settings.estimator, grid)
+        return self._measurer.measure(frame)
+
+    def _take(self, t: float, measurement: Measurement | None, frame: Frame | None) -> list[Line]:
+        paused = self.state is State.PAUSED
+        lines = self._pass_seconds_before(t - ROUNDING)
+        self._t, self._frame_t = max(self._t, t), t
+        if paused:
+            lines += self._table.wait(self._t, Why.NO_FRAMES)
+        else:
+            lines += self._judge(measurement, frame)
+        if self._second <= self._t + ROUNDING:
+            lines.append(self._reading())
+        return lines
+
+    def _judge(self, measurement: Measurement | None, frame: Frame | None) -> list[Line]:
+        if measurement is None:
+            self._fault = Why.TOO_SMALL
+            return [*self._table.wait(self._t, self._fault)]
+        self.measurement = measurement
+        if self._watch is None or self._watch.grid != measurement.grid:
+            self._watch = Watch(self._settings, measurement.grid)
+        self._fault = self._watch.picture.fault(measurement)
         if self._fault:
             return [*self._table.wait(self._t, self._fault)]
-        if self.state is State.BLIND:
-            self._watch.start_over()
-        evidence, breaths = self._watch.examine(frame, expected=self.state in (State.BREATHING, State.APNEA))
+        expected = self.state in (State.BREATHING, State.APNEA)
+        evidence, breaths = self._watch.examine(
+            measurement, frame, expected=expected, was_blind=self.state is State.BLIND
+        )
         lines: list[Line] = [*self._table.see(self._t, evidence)]
         if self.state is State.BREATHING:
             lines += [Breath(round(t, 2)) for t in breaths]
@@ -112,12 +146,19 @@ class Monitor:
     def _wait(self, t: float) -> list[Line]:
         self._t = max(self._t, t)
         if self._t - self._frame_t > LONGEST_GAP:
-            self._fault = "no_frames"
-        return [*self._table.wait(self._t, self._fault or "no_frames")]
+            self._fault = Why.NO_FRAMES
+        return [*self._table.wait(self._t, self._fault or Why.NO_FRAMES)]
 
     def _reading(self) -> Reading:
         rate, quality = None, 0.0
         if self._watch and self.state is State.BREATHING and not self._fault:
             rate, quality = self._watch.estimator.measure()
         second, self._second = self._second, self._second + 1
-        return Reading(second, self.state, rate and round(rate, 1), round(quality, 2), self.armed, self.alarm)
+        return Reading(
+            second, self.state, rate and round(rate, 1), round(quality, 2), self.armed, self.alarm, self._why()
+        )
+
+    def _why(self) -> Why | None:
+        if self.state in (State.BREATHING, State.PAUSED):
+            return None
+        return self._fault or (self._watch.why if self._watch else None)

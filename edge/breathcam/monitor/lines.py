@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass
 from enum import StrEnum
 
+from breathcam.estimators.why import Why
+
 
 class State(StrEnum):
     SEARCHING = "searching"
@@ -26,6 +28,10 @@ class EventKind(StrEnum):
     TEST = "test"
 
 
+# Those that raise the alarm, if the monitor is armed.
+ALARMING = (EventKind.APNEA_START, EventKind.SIGNAL_LOST, EventKind.CAMERA_FAULT)
+
+
 @dataclass(frozen=True, slots=True)
 class Reading:
     """One for every whole second. `rate` is in breaths a minute, and None when unsure."""
@@ -36,6 +42,7 @@ class Reading:
     quality: float
     armed: bool
     alarm: bool
+    why: Why | None = None  # what stands in the way of `breathing`, where that is known
 
 
 @dataclass(frozen=True, slots=True)

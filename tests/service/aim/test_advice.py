@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from breathcam.frame import Region
-from breathcam.monitor import Insight, State
+from breathcam.monitor import Insight, State, Why
+from breathcam.remedies import REMEDIES
 from breathcam.service.aim import advice
 from breathcam.service.aim.advice import Tone, advise, headline
 from breathcam.service.aim.glimpse import Glimpse
@@ -44,6 +45,12 @@ def seen(state=State.BREATHING, *, chest=MIDDLE, grey=120, fault=None, toy=False
 )
 def test_the_advice_fits_what_is_seen(glimpse, tips):
     assert advise(glimpse, None) == [getattr(advice, name) for name in tips]
+
+
+@pytest.mark.parametrize("why", [why for why in Why if why is not Why.SETTLING])
+def test_a_search_that_finds_nothing_says_why(why):
+    (tip,) = advise(seen(State.SEARCHING, why=why), None)
+    assert (tip.title, tip.text) == REMEDIES[why]
 
 
 def test_the_edge_is_that_of_the_watched_box():

@@ -159,7 +159,7 @@ def test_a_distant_sleeper_gets_the_advice_to_move_closer(monkeypatch):
     with Bedroom(replace(SLEEPER, pose=Pose(scale=0.2), depth=0.01)) as bedroom:
         bedroom.play(30)
         view = view_when(bedroom.link, lambda view: view["picture"])
-    assert [tip["title"] for tip in view["advice"]] == ["Too far away?"]
+    assert [tip["title"] for tip in view["advice"]] == ["No breathing movement is seen"]
 
 
 def test_other_motion_that_nobody_could_see_is_not_shown(monkeypatch):

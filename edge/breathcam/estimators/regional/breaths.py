@@ -1,11 +1,11 @@
-"""The times of the counted breaths. Unlike the tracker's log it never fills a gap: the papers' methods do not."""
+"""The times of the counted breaths. Unlike the judge's tally it never fills a gap: the papers' methods do not."""
 
 from collections import deque
 from itertools import pairwise
 from math import inf
 from statistics import median
 
-from breathcam.estimators.tracking.rate import WINDOW
+from breathcam.estimators.judge.rate import WINDOW
 
 # Intervals that the period is the median of: at least, and at most.
 FEWEST, MOST = 3, 7

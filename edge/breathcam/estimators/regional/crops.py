@@ -9,8 +9,8 @@ import numpy as np
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Grid, Mask
 from breathcam.estimators.regional.sensor import HZ
-from breathcam.estimators.tracking.history import LONGEST_GAP
 from breathcam.frame import Frame
+from breathcam.measuring.measurement import LONGEST_GAP
 
 # Pixels of a tile's side in a crop: half size at 480p, where breathing shows best.
 TILE_SIDE = 16

@@ -7,21 +7,20 @@ import numpy as np
 
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Grid, Mask
-from breathcam.estimators.base import Sighting
-from breathcam.estimators.pyramid import Pyramid
-from breathcam.estimators.regional.counter import BreathCounter
-from breathcam.estimators.regional.probe import Probe
-from breathcam.estimators.regional.sensor import HZ, Sensor
-from breathcam.estimators.tracking.history import LONGEST_GAP
-from breathcam.estimators.tracking.measure import (
+from breathcam.estimators.base import Sighting, View
+from breathcam.estimators.judge.judge import Judge
+from breathcam.estimators.judge.rate import (
     FRAMES_A_BREATH,
     SHORTEST_BASIS,
     STALE_PERIODS,
     STALE_SOONEST,
+    WINDOW,
     evenness,
 )
-from breathcam.estimators.tracking.rate import WINDOW
-from breathcam.frame import Frame
+from breathcam.estimators.regional.counter import BreathCounter
+from breathcam.estimators.regional.probe import Probe
+from breathcam.estimators.regional.sensor import HZ, Sensor
+from breathcam.measuring.measurement import LONGEST_GAP
 from breathcam.profiles import Profile
 
 # Share of the picture up to which the allowed tiles are the user's region. More is a picture with parts left out.
@@ -35,7 +34,7 @@ DISAGREEMENT = 0.25
 
 
 class RegionalMethod(ABC):
-    """A `Pyramid` says when it is worth starting and, without a user's region, where to look. It says nothing else.
+    """The judge says when it is worth starting and, without a user's region, where to look. It says nothing else.
 
     Alone, a method that is tried every second on an empty bed soon finds a rhythm in the noise.
     Breaths, pauses and the rate come from the method's own waveform.
@@ -47,7 +46,7 @@ class RegionalMethod(ABC):
         self._profile, self._grid = profile, grid
         self._allowed = ~grid.none()
         self._given = False  # the allowed tiles are the region
-        self._chooser = Pyramid(profile, grid)
+        self._chooser = Judge(profile, grid)
         self._chosen = grid.none()
         self._probe: Probe | None = None  # the one that has found breathing
         self._next: Probe | None = None  # takes over once it has, too
@@ -58,34 +57,40 @@ class RegionalMethod(ABC):
         """A new one, for a new region."""
 
     @property
-    def place(self) -> Mask:
-        if not self._probe:
-            return self._grid.none()
-        chest = self._probe.tiles & self._chosen
-        return chest if chest.any() else self._probe.tiles
-
-    @property
-    def watched(self) -> Mask:
-        return self._chooser.watched
-
-    @property
     def _counter(self) -> BreathCounter | None:
         return self._probe.counter if self._probe else None
 
-    def feed(self, frame: Frame) -> Sighting:
+    def feed(self, view: View) -> Sighting:
+        if not (frame := view.frame):
+            raise ValueError("this method needs the frames, and not only their measurements")
         self._frame_seconds += (min(frame.t - self._t, LONGEST_GAP) - self._frame_seconds) / 16
         self._t = frame.t
-        may_start = self._chooser.feed(frame).breathing
-        self._follow_choice()
+        choice = self._chooser.feed(view)
+        if not np.array_equal(view.allowed, self._allowed):
+            self._allow(view.allowed, choice.place)
+        if view.upheaval:
+            self._disturb(view.upheaval.now)
+        self._follow_choice(choice.place)
         if self._probe:
-            self._probe.feed(frame, may_start and not self._next)
+            self._probe.feed(frame, choice.breathing and not self._next)
         if self._next:
-            self._next.feed(frame, may_start)
+            self._next.feed(frame, choice.breathing)
             if self._next.counter:
                 self._probe, self._next = self._next, None
-        if not (counter := self._counter):
-            return Sighting()
-        return Sighting(counter.log.take_new(), counter.running, counter.log.last, counter.still_for, counter.inhaling)
+        if not (self._probe and (counter := self._probe.counter)):
+            return Sighting(self._grid.none(), choice.watched, restless=choice.restless, why=choice.why)
+        chest, log = self._probe.tiles & self._chosen, counter.log
+        place = chest if chest.any() else self._probe.tiles
+        return Sighting(
+            place,
+            choice.watched,
+            log.take_new(),
+            counter.running,
+            log.last,
+            counter.still_for,
+            counter.inhaling,
+            why=choice.why,
+        )
 
     def measure(self) -> tuple[float | None, float]:
         if not (self._probe and (counter := self._probe.counter)):
@@ -100,28 +105,6 @@ class RegionalMethod(ABC):
         rate = counted if self.rate_by_counting else likeliest
         return rate, evenness(intervals) * min(1, (sum(intervals) + 2 * median(intervals)) / WINDOW)
 
-    def allow(self, tiles: Mask) -> None:
-        if np.array_equal(tiles, self._allowed):
-            return
-        was_given, self._given = self._given, bool(tiles.any() and self._box(tiles).mean() <= LARGEST_GIVEN)
-        self._allowed, self._chosen = tiles.copy(), self._grid.none()
-        self._chooser.allow(tiles)
-        self._next = self._new_probe(self._allowed) if self._given else None
-        outside = self._probe and (self._probe.tiles & ~tiles).any()
-        if was_given or self._given or outside or not self._chooser.place.any():
-            self._probe = None
-
-    def disturb(self, tiles: Mask) -> None:
-        self._chooser.disturb(tiles)
-        for probe in (self._probe, self._next):
-            if probe and tiles[probe.tiles].mean() >= DISTURBED:
-                probe.disturb()
-
-    def unsettle(self, tiles: Mask) -> None:
-        self._chooser.unsettle(tiles)
-        if self._probe:
-            self._probe.forget()
-
     def waveform(self) -> tuple[Floats, Floats]:
         if not (self._probe and self._probe.counter):
             return np.empty(0), np.empty(0)
@@ -132,9 +115,23 @@ class RegionalMethod(ABC):
         region = self._probe.tiles if self._probe else self._grid.none()
         return region.astype(np.float32), self._chooser.maps()[1]
 
-    def _follow_choice(self) -> None:
-        place, before = self._chooser.place, self._chosen
-        self._chosen = place.copy()
+    def _allow(self, tiles: Mask, place: Mask) -> None:
+        was_given, self._given = self._given, bool(tiles.any() and self._box(tiles).mean() <= LARGEST_GIVEN)
+        self._allowed, self._chosen = tiles, self._grid.none()
+        self._next = self._new_probe(tiles) if self._given else None
+        outside = self._probe and (self._probe.tiles & ~tiles).any()
+        if was_given or self._given or outside or not place.any():
+            self._probe = None
+
+    def _disturb(self, tiles: Mask) -> None:
+        for probe in (self._probe, self._next):
+            if probe and tiles[probe.tiles].mean() >= DISTURBED:
+                probe.disturb()
+        if self._probe:
+            self._probe.forget()
+
+    def _follow_choice(self, place: Mask) -> None:
+        before, self._chosen = self._chosen, place
         if self._given or np.array_equal(place, before):
             return
         shares = self._chooser.maps()[0]

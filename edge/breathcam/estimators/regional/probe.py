@@ -4,13 +4,13 @@ from collections import deque
 
 import numpy as np
 
-from breathcam.dsp.arrays import Floats
+from breathcam.dsp.arrays import TINY, Floats
 from breathcam.dsp.likelihood import likeliest_frequency
 from breathcam.dsp.tiles import Grid, Mask
+from breathcam.estimators.judge.rate import WINDOW
 from breathcam.estimators.regional.counter import BreathCounter
 from breathcam.estimators.regional.crops import Crops
 from breathcam.estimators.regional.sensor import HZ, Projection, Sensor, frequencies
-from breathcam.estimators.tracking.rate import WINDOW
 from breathcam.frame import Frame
 from breathcam.profiles import Profile
 
@@ -32,7 +32,6 @@ SEAM_FADE = 0.9
 # Multiples of a waveform's median size at which it is cut, so that one twitch cannot fill its spectrum.
 TWITCH = 2
 KEPT_SECONDS = 30
-TINY = 1e-12
 
 
 def depth_of(wave: Floats) -> float:

@@ -6,7 +6,8 @@ from enum import StrEnum
 import numpy as np
 
 from breathcam.frame import Region
-from breathcam.monitor import State
+from breathcam.monitor import State, Why
+from breathcam.remedies import REMEDIES
 from breathcam.service.aim.glimpse import Glimpse
 
 # Mean grey value below which noise is a likely reason for a poor signal. A lit night picture has twice as much.
@@ -46,18 +47,13 @@ _HEADLINES = {
     State.BLIND: (Tone.WARN, "Cannot see"),
     State.PAUSED: (Tone.PLAIN, "Paused"),
 }
-_FAULTS = {
-    "dark": Tip(Tone.WARN, "Too dark", "Add a night light, or an infrared lamp if the camera is a NoIR one."),
-    "covered": Tip(Tone.WARN, "The picture is blank", "Uncover the lens, and point it at the bed."),
-    "frozen": Tip(Tone.WARN, "The picture is frozen", "Restart the camera."),
-}
-NO_PICTURE = Tip(Tone.WARN, "No picture", "If none comes, check the camera's power, and its cable or network.")
+_OBSTACLES: dict[str | None, Tip] = {why: Tip(Tone.WARN, *remedy) for why, remedy in REMEDIES.items()}
+NO_PICTURE, NOT_FOUND = _OBSTACLES[Why.NO_FRAMES], _OBSTACLES[Why.STILL]
 PAUSED = Tip(Tone.PLAIN, "The camera is closed", "The monitor is paused. Resume it from your hub to see the picture.")
 ALARM = Tip(Tone.ALARM, "Check on the sleeper now", "The alarm is on. If all is well, acknowledge it from your hub.")
 STOPPED = Tip(Tone.ALARM, "Check on the sleeper now", "The place that was breathing has stopped moving.")
 WAIT = Tip(Tone.PLAIN, "Give it half a minute", "Get the whole bed in view, then leave the camera and the bed still.")
-MOVING = Tip(Tone.PLAIN, "Too much movement to measure", "Let go of the camera, and let the sleeper settle.")
-NOT_FOUND = Tip(Tone.WARN, "Too far away?", "If someone is in bed, move the camera closer and aim it at the chest.")
+MOVING = Tip(Tone.PLAIN, *REMEDIES[Why.MOVING])
 WEAK = Tip(Tone.WARN, "Too far away?", "The signal is weak. If the sleeper looks small here, move the camera closer.")
 TOO_DIM = Tip(Tone.WARN, "Rather dark", "More light makes the breathing easier to see.")
 GLARE = Tip(Tone.WARN, "Too bright", "Much of the picture is pure white. Move the lamp back, or point it upwards.")
@@ -94,7 +90,7 @@ def advise(glimpse: Glimpse, roi: Region | None) -> list[Tip]:
     alarming = glimpse.alarm or glimpse.state is State.APNEA
     tips = [ALARM if glimpse.alarm else STOPPED] if alarming else []
     if not glimpse.usable:
-        return [*tips, _FAULTS.get(glimpse.insight.fault or "", NO_PICTURE)]
+        return [*tips, _OBSTACLES.get(glimpse.insight.fault, NO_PICTURE)]
     if quality_word(glimpse) != "Good":
         tips += _about_light(glimpse)
     if glimpse.insight.other_motion.any() and not alarming:
@@ -105,7 +101,8 @@ def advise(glimpse: Glimpse, roi: Region | None) -> list[Tip]:
         return tips
     if glimpse.state is State.MOTION:
         return [*tips, MOVING]
-    return [*tips, WAIT if glimpse.state_seconds < SEARCH_SECONDS else NOT_FOUND]
+    early = glimpse.state_seconds < SEARCH_SECONDS or glimpse.why is Why.SETTLING
+    return [*tips, WAIT if early else _OBSTACLES.get(glimpse.why, NOT_FOUND)]
 
 
 def _about_light(glimpse: Glimpse) -> list[Tip]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from breathcam.frame import Grey
-from breathcam.monitor import Insight, State
+from breathcam.monitor import Insight, State, Why
 
 # With no rate either, a breath that is this many seconds old no longer vouches for the present.
 RECENT_SECONDS = 5
@@ -21,6 +21,7 @@ class Glimpse:
     quality: float = 0
     alarm: bool = False
     breath_seconds: float = 0  # since the last breath that the page has seen
+    why: Why | None = None
 
     @property
     def usable(self) -> bool:

@@ -98,8 +98,11 @@ class Page:
         if monitor.state is State.PAUSED or insight.fault == "no_frames":
             self._picture = None
         picture = None if self._picture is None else self._picture.copy()
-        rate, quality = (self._reading.rate, self._reading.quality) if self._reading else (None, 0)
+        reading = self._reading
+        rate, quality, why = (reading.rate, reading.quality, reading.why) if reading else (None, 0, None)
         alarm = monitor.alarm and not self._preview
         site.show(
-            Glimpse(picture, insight, monitor.state, now - self._since, rate, quality, alarm, now - self._breath_at)
+            Glimpse(
+                picture, insight, monitor.state, now - self._since, rate, quality, alarm, now - self._breath_at, why
+            )
         )

@@ -7,33 +7,11 @@ from math import inf
 import cv2
 import numpy as np
 
-from breathcam.sources.simulator.painting import Picture, as_picture
+from breathcam.sources.simulator.painting import Picture, as_picture, patch_around
+from breathcam.sources.simulator.swings import Sway, Swing
 
 # An effect may draw on the picture that it is given.
 Effect = Callable[[Picture, float], Picture]
-
-
-@dataclass(frozen=True, slots=True)
-class Sway:
-    """A swing between -1 and 1 from `at` on. `gusts`, from 0 to 1, makes it as uneven as a draught does."""
-
-    hz: float = 0.55
-    at: float = 0
-    gusts: float = 0
-
-    def __call__(self, t: float) -> float:
-        turns = self.hz * t
-        phase = 2 * np.pi * turns + self.gusts * (np.sin(0.83 * turns) + 0.6 * np.sin(1.9 * turns + 1))
-        return float(min(max(t - self.at, 0), 1) * (1 - 0.4 * self.gusts * np.sin(0.57 * turns) ** 2) * np.sin(phase))
-
-
-def _patch(picture: Picture, x: float, y: float, reach: float) -> tuple[Picture, Picture, Picture]:
-    """The part of the picture around a point, and each of its pixels' offsets from that point."""
-    height, width = picture.shape
-    rows, columns = (slice(max(0, int(c - reach)), max(0, int(c + reach))) for c in (y, x))
-    across = np.arange(width, dtype=np.float32)[columns] - np.float32(x)
-    down = np.arange(height, dtype=np.float32)[rows, None] - np.float32(y)
-    return picture[rows, columns], across, down
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,14 +20,15 @@ class Toy:
 
     x: float = 0.8
     y: float = 0.25
-    sway: Sway = Sway()
+    sway: Swing = Sway()
     pixels: float = 6
     radius: float = 28
+    contrast: float = 80
 
     def __call__(self, picture: Picture, t: float) -> Picture:
         x = self.x * picture.shape[1] + self.pixels * self.sway(t)
-        patch, across, down = _patch(picture, x, self.y * picture.shape[0], self.radius + 3)
-        stripes = 130 + 80 * np.tanh(2 * np.sin((across + 0.5 * down) / 3.5))
+        patch, across, down = patch_around(picture, x, self.y * picture.shape[0], self.radius + 3)
+        stripes = 130 + self.contrast * np.tanh(2 * np.sin((across + 0.5 * down) / 3.5))
         patch += (stripes - patch) * np.clip((self.radius - np.hypot(across, down)) / 2, 0, 1)
         return picture
 
@@ -60,7 +39,7 @@ class Shadow:
 
     x: float = 0.7
     y: float = 0.4
-    sway: Sway = Sway(0.4)
+    sway: Swing = Sway(0.4)
     pixels: float = 15
     radius: float = 60
     depth: float = 0.25
@@ -68,7 +47,7 @@ class Shadow:
 
     def __call__(self, picture: Picture, t: float) -> Picture:
         x = self.x * picture.shape[1] + self.pixels * self.sway(t)
-        patch, across, down = _patch(picture, x, self.y * picture.shape[0], self.radius + 2)
+        patch, across, down = patch_around(picture, x, self.y * picture.shape[0], self.radius + 2)
         inside = np.clip((self.radius - np.sqrt(across**2 + down**2)) / self.softness, 0, 1)
         patch *= 1 - self.depth * inside * inside * (3 - 2 * inside)
         return picture
@@ -78,11 +57,25 @@ class Shadow:
 class Flicker:
     """A screen or a hunting exposure, stronger on the left."""
 
-    sway: Sway = Sway(0.6)
+    sway: Swing = Sway(0.6)
     depth: float = 0.05
 
     def __call__(self, picture: Picture, t: float) -> Picture:
         picture *= 1 + np.linspace(1, 0.3, picture.shape[1], dtype=np.float32) * (self.depth * self.sway(t))
+        return picture
+
+
+@dataclass(frozen=True, slots=True)
+class Bands:
+    """A dimmed LED lamp and a rolling shutter: `count` bands crawl down the picture."""
+
+    hz: float = 0.4
+    depth: float = 0.02
+    count: float = 3
+
+    def __call__(self, picture: Picture, t: float) -> Picture:
+        rows = np.linspace(0, self.count, len(picture), dtype=np.float32)[:, None]
+        picture *= 1 + self.depth * np.sin(2 * np.pi * (rows - self.hz * t))
         return picture
 
 
@@ -102,15 +95,17 @@ class Lamp:
 
 @dataclass(frozen=True, slots=True)
 class Shake:
-    """A mount that vibrates, or sways with the house."""
+    """A mount that vibrates, or sways with the house, along a line at `degrees`."""
 
-    sway: Sway = Sway(0.7)
+    sway: Swing = Sway(0.7)
     pixels: float = 0.4
+    degrees: float = 53.13
 
     def __call__(self, picture: Picture, t: float) -> Picture:
         height, width = picture.shape
         shift = self.pixels * self.sway(t)
-        centre = (width - 1) / 2 + 0.6 * shift, (height - 1) / 2 + 0.8 * shift
+        angle = np.radians(self.degrees)
+        centre = (width - 1) / 2 + np.cos(angle) * shift, (height - 1) / 2 + np.sin(angle) * shift
         return as_picture(cv2.getRectSubPix(picture, (width, height), centre))
 
 
@@ -133,10 +128,24 @@ class Arm:
         return picture
 
 
-def printed_clock(picture: Picture, t: float) -> Picture:
-    """The time that a network camera prints into its picture."""
-    text = f"02:{int(t) // 60 % 60:02}:{int(t) % 60:02}"
-    stamp = np.zeros((40, 140), np.uint8)
-    cv2.putText(stamp, text, (8, 30), cv2.FONT_HERSHEY_DUPLEX, 0.8, (255,), 2)
-    np.maximum(picture[:40, :140], stamp, out=picture[:40, :140])
-    return picture
+@dataclass(frozen=True, slots=True)
+class Clock:
+    """The time that a network camera prints into its picture. At a `scale` of 1 the digits are 18 pixels high."""
+
+    x: float = 0
+    y: float = 0
+    scale: float = 1
+
+    def __call__(self, picture: Picture, t: float) -> Picture:
+        text = f"02:{int(t) // 60 % 60:02}:{int(t) % 60:02}"
+        stamp = np.zeros((40, 140), np.uint8)
+        cv2.putText(stamp, text, (8, 30), cv2.FONT_HERSHEY_DUPLEX, 0.8, (255,), 2)
+        scaled = cv2.resize(stamp, None, fx=self.scale, fy=self.scale, interpolation=cv2.INTER_AREA)
+        under = picture[int(self.y * picture.shape[0]) :, int(self.x * picture.shape[1]) :][
+            : len(scaled), : scaled.shape[1]
+        ]
+        np.maximum(under, scaled[: len(under), : under.shape[1]], out=under)
+        return picture
+
+
+printed_clock = Clock()

@@ -5,15 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from breathcam.frame import Frame
-from breathcam.sources.simulator.breathing import Chest, Pause, Shallow
+from breathcam.frame import Frame, Grey
+from breathcam.sources.simulator.breathing import Chest, Manner, Pause, Shallow, Sigh, Spell
+from breathcam.sources.simulator.camera import Noise, Stage
 from breathcam.sources.simulator.effects import Effect
-from breathcam.sources.simulator.painting import Picture, paint_bed
-from breathcam.sources.simulator.sleeper import Pose, Roll, Sleeper, Twitch
+from breathcam.sources.simulator.painting import Bedding, Picture, paint_bed, paint_body
+from breathcam.sources.simulator.sleeper import Build, Pose, Roll, Sleeper, Twitch
+
+# Seconds by which the belly follows the chest.
+BELLY_LAG = 0.2
 
 
 @dataclass(frozen=True)
@@ -36,18 +39,33 @@ class Scene:
     pattern: float = 10  # contrast of the clothes in grey values; 2 is a plain blanket
     pose: Pose = Pose()
     neighbour: "Scene | None" = None  # a second sleeper in the same bed
+    sighs: tuple[Sigh, ...] = ()
+    manner: Manner = Manner()
+    build: Build = Build()
+    bedding: Bedding = Bedding()
+    light: float = 1  # below 1: a dim room
+    shot_noise: bool = False  # the noise grows with the light
+    camera: tuple[Stage, ...] = ()  # what happens after the sensor, in this order
 
     @property
     def breaths(self) -> NDArray[np.float64]:
         """When the chest was fullest."""
         return self._chest.breaths if self._chest else np.empty(0)
 
+    def breath(self, t: float) -> float:
+        """How full the chest is by breathing alone: 0 at rest, about 1 when full."""
+        return self._chest.breath(t) if self._chest else 0
+
     def frames(self) -> Iterator[Frame]:
+        pictures = self._exposures()
+        for stage in self.camera:
+            pictures = stage(pictures, self.fps)
+        return (Frame(grey, number / self.fps) for number, grey in enumerate(pictures))
+
+    def _exposures(self) -> Iterator[Grey]:
         rng = np.random.default_rng([self.seed, 0])
-        width, height = self.size
-        bed = paint_bed(self.size, rng)
-        # Drawing new noise would take longer than all the rest, so each frame takes another stretch of the same.
-        noise = rng.standard_normal(4 * bed.size, np.float32) * np.float32(self.noise)
+        bed = paint_bed(self.size, self.bedding, rng)
+        noise = Noise(bed.shape, self.noise, rng)
         pictures = self._pictures(bed, self.fps)
         others = self.neighbour._pictures(bed, self.fps) if self.neighbour else None
         for number in range(round(self.seconds * self.fps)):
@@ -56,21 +74,26 @@ class Scene:
                 picture += next(others) - bed
             for effect in self.effects:
                 picture = effect(picture, t)
-            grain = noise[rng.integers(3 * bed.size) :][: bed.size].reshape(height, width)
-            yield Frame(np.asarray(cv2.add(picture, grain, dtype=cv2.CV_8U), np.uint8), t)
+            yield noise.onto(picture if self.light == 1 else picture * np.float32(self.light), self.shot_noise)
 
     @cached_property
     def _chest(self) -> Chest | None:
         if self.rate is None:
             return None
         rng = np.random.default_rng([self.seed, 1])
-        return Chest(self.rate, self.seconds, self.irregularity, (*self.pauses, *self.shallows), rng)
+        spells: list[Spell] = [*self.pauses, *self.shallows, *self.sighs]
+        return Chest(self.rate, self.seconds, self.irregularity, spells, rng, self.manner)
 
     def _pictures(self, bed: Picture, fps: float) -> Iterator[Picture]:
-        rng = np.random.default_rng([self.seed, 2])
-        sleeper = Sleeper(bed, self.pose, self.pattern, (*self.rolls, *self.twitches), rng)
+        rng, chest = np.random.default_rng([self.seed, 2]), self._chest
+        body = paint_body(self.pattern, self.bedding, rng)
+        sleeper = Sleeper(bed, self.pose, body, self.build, (*self.rolls, *self.twitches), rng)
         for t in (number / fps for number in count()):
-            yield sleeper.draw(t, self.depth * self._chest.at(t)) if self._chest else bed.copy()
+            yield (
+                sleeper.draw(t, self.depth * chest.at(t), self.depth * chest.breath(t - BELLY_LAG))
+                if chest
+                else bed.copy()
+            )
 
 
 DEMO = Scene(seconds=120, rolls=(Roll(30),), pauses=(Pause(72, 30),))

@@ -1,0 +1,1 @@
+"""The black box: the measurements around an alarm, kept as a file that can be replayed."""

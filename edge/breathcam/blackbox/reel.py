@@ -1,0 +1,102 @@
+"""A few seconds of what the monitor was given, and their bytes. docs/black-box.md has the format."""
+
+import json
+import math
+from dataclasses import asdict, astuple, dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from breathcam.dsp.pyramid import LARGEST_STEP
+from breathcam.dsp.tiles import TILE, Grid
+from breathcam.frame import Region
+from breathcam.measuring.measurement import Measurement
+from breathcam.monitor import Command, Saved
+
+# Tiles in the widest picture that a source gives.
+MOST_TILES = 4096
+
+
+@dataclass(slots=True)
+class Reel:
+    """All its measurements have one grid. After them time passes `until`, and then the commands come."""
+
+    start: float
+    saved: Saved  # the monitor's, at the start
+    roi: Region | None
+    ignore: tuple[Region, ...]
+    until: float
+    measurements: list[Measurement] = field(default_factory=list)
+    commands: list[Command] = field(default_factory=list)
+
+
+def pack(reel: Reel) -> bytes:
+    frames = reel.measurements
+    facts = {
+        "start": reel.start,
+        "until": reel.until,
+        "saved": asdict(reel.saved),
+        "roi": reel.roi and astuple(reel.roi),
+        "ignore": [astuple(region) for region in reel.ignore],
+        "commands": reel.commands,
+        "grid": astuple(frames[0].grid) if frames else None,
+        "frames": [[m.t, m.fresh, m.changed is not None, m.brightness, m.detailed, *m.shake.tolist()] for m in frames],
+    }
+    line = json.dumps(facts).encode() + b"\n"
+    if not frames:
+        return line
+    unchanged = np.zeros(frames[0].grid.count, np.int32)
+    table = np.array(
+        [[*m.steps, m.chance, m.light, unchanged if m.changed is None else m.changed] for m in frames], "<i4"
+    )
+    table[1:, 3] = np.diff(table[:, 3], axis=0)
+    # With the sign in the lowest bit, and like bytes together, most of the table is zeros that compress to nothing.
+    folded = (table << 1 ^ table >> 31).astype("<i4")
+    shuffled: bytes = folded.view(np.uint8).reshape(*table.shape, 4).transpose(1, 3, 2, 0).tobytes()
+    return line + shuffled
+
+
+def unpack(data: bytes) -> Reel:
+    """Raises ValueError, TypeError or LookupError for what `pack` cannot have written."""
+    line, _, rest = data.partition(b"\n")
+    facts = json.loads(line)
+    flags = {name: type(getattr(Saved(), name)) is bool for name in asdict(Saved())}
+    saved = Saved(**{name: bool(value) if flags[name] else seconds(value) for name, value in facts["saved"].items()})  # type: ignore[arg-type]
+    roi, ignore = facts["roi"] and Region(*facts["roi"]), tuple(Region(*box) for box in facts["ignore"])
+    reel = Reel(seconds(facts["start"]), saved, roi or None, ignore, seconds(facts["until"]))
+    reel.commands = [Command(command) for command in facts["commands"]]
+    if frames := facts["frames"]:
+        grid = Grid(*map(int, facts["grid"]))
+        if not (min(grid.shape) >= 2 and grid.count <= MOST_TILES and grid.tile in (TILE, TILE // 2)):
+            raise ValueError("no such grid")
+        table = _table(rest, len(frames), grid.count)
+        reel.measurements = [_measurement(grid, frame, row) for frame, row in zip(frames, table, strict=True)]
+    # A frame can be older than the reel: the monitor hears of time also while it waits for one.
+    if any(t > reel.until for t in (reel.start, *(m.t for m in reel.measurements))):
+        raise ValueError("times out of order")
+    return reel
+
+
+def seconds(value: Any) -> float:
+    if not math.isfinite(number := float(value)):
+        raise ValueError("not a time")
+    return number
+
+
+def _table(data: bytes, frames: int, tiles: int) -> NDArray[np.int32]:
+    shuffled = np.frombuffer(data, np.uint8).reshape(5, 4, tiles, frames)
+    folded = np.ascontiguousarray(shuffled.transpose(3, 0, 2, 1)).view("<u4")[..., 0]
+    table: NDArray[np.int32] = (folded >> 1).astype(np.int32) ^ -(folded & 1).astype(np.int32)
+    table[:, 3] = table[:, 3].cumsum(0)
+    if np.abs(table[:, :3]).max() > 16 * LARGEST_STEP or table[:, 2:].min() < 0:
+        raise ValueError("values out of range")
+    return table
+
+
+def _measurement(grid: Grid, frame: list[Any], row: NDArray[np.int32]) -> Measurement:
+    t, fresh, looked, brightness, detailed, *shake = frame
+    changed, moved = row[4].astype(np.uint8) if looked else None, np.array(shake, np.int32).reshape(2)
+    return Measurement(
+        seconds(t), grid, row[:2], row[2], row[3], moved, changed, bool(fresh), int(brightness), int(detailed)
+    )

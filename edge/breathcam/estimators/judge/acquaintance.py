@@ -1,0 +1,67 @@
+"""What was learnt while the sleeper breathed, to know them again after a turn or a pause."""
+
+from math import exp, log
+
+import numpy as np
+
+from breathcam.dsp.tiles import Grid, Mask
+from breathcam.estimators.judge.scorer import ln
+from breathcam.estimators.judge.window import Rhythm
+
+# The spread of a sleeper's log rate from one minute to the next, and the share of the time that it is anything at all.
+SPREAD, ANY_RATE = 0.25, 0.15
+# The width of a profile's range of log rates, over which other rhythms are spread.
+RANGE = log(6)
+# The share of the usual rate that each check renews.
+RENEWAL = 0.1
+# Seconds for which another chest is remembered, counted while the sleeper breathes.
+STRANGER_SECONDS = 45
+
+
+class Acquaintance:
+    """Periods are in samples."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._period: float | None = None
+        self._depth = 0.0
+        self._stranger_seconds = np.zeros(grid.count, np.float32)
+        self._stranger_periods = np.ones(grid.count, np.float32)
+        self.off_limits = grid.none()  # where a stranger is, and nobody has moved since
+
+    @property
+    def strangers(self) -> Mask:
+        return self._stranger_seconds > 0
+
+    def learn(self, rhythm: Rhythm) -> None:
+        self._period = self._period * (rhythm.period / self._period) ** RENEWAL if self._period else rhythm.period
+        self._depth = rhythm.depth
+
+    def odds_in_place(self, rhythm: Rhythm) -> float:
+        """Unless the sleeper has moved, a slighter rhythm is likely to be one that the breathing had hidden."""
+        return min(ln(rhythm.depth, self._depth), 0)
+
+    def odds(self, period: float) -> float:
+        """The log of how much likelier this sleeper is to show the period than some other rhythm is."""
+        if not self._period:
+            return 0
+        usual = exp(-0.5 * (log(period / self._period) / SPREAD) ** 2) / (2.5 * SPREAD)
+        return log((1 - ANY_RATE) * RANGE * usual + ANY_RATE)
+
+    def meet_stranger(self, tiles: Mask, period: float) -> None:
+        self._stranger_seconds[tiles], self._stranger_periods[tiles] = STRANGER_SECONDS, period
+        self.off_limits = self.off_limits | tiles
+
+    def pass_time(self, seconds: float, body: Mask) -> None:
+        self._stranger_seconds = np.maximum(self._stranger_seconds - seconds, 0) * ~body
+        self.off_limits = self.off_limits & self.strangers
+
+    def stir(self, tiles: Mask) -> None:
+        """The sleeper may have moved into a stranger's place."""
+        self.off_limits = self.off_limits & ~tiles
+
+    def is_stranger(self, rhythm: Rhythm) -> bool:
+        """In a stranger's place, a rhythm is the sleeper's only if its rate is much nearer to the sleeper's."""
+        if not len(periods := self._stranger_periods[rhythm.pattern.place & self.strangers]):
+            return False
+        own = abs(log(rhythm.period / (self._period or rhythm.period)))
+        return bool((np.abs(np.log(rhythm.period / periods)) < max(own, SPREAD)).any())

@@ -1,0 +1,131 @@
+"""The signs by which a rhythm is told from a chest's. None decides alone: the scorer weighs them."""
+
+import numpy as np
+
+from breathcam.dsp.arrays import TINY, Floats, middle
+from breathcam.estimators.judge.history import HZ, LEAST_CHANCE
+from breathcam.estimators.judge.scorer import Signs, ln
+from breathcam.estimators.judge.window import FOLLOWS, REACH, Rhythm, Window, distances
+
+
+def chest_signs(rhythm: Rhythm, window: Window, habit: Floats) -> Signs:
+    period = rhythm.period
+    wave = (rhythm.cosines * np.sqrt(window.basis.wholes[rhythm.rate])) @ window.basis.waves
+    depth = float(wave.std())
+    tiles = rhythm.pattern.tiles
+    return {
+        "seconds": ln(window.length / HZ),
+        "period": ln(period / HZ),
+        "slow_for_profile": max(ln(period, window.basis.slowest_period), -0.5),
+        "frame_spacing": ln(max(window.history.frame_samples, 1)),
+        "depth": ln(depth * 32, window.history.grid.tile),
+        "busy_nearby": float(habit[distances(window.history.grid, int(tiles[0])) <= 2].max()),
+        **_of_rhythm(rhythm, window, wave / (depth + TINY), period),
+        **_of_noise(rhythm, window, depth, period),
+        **_of_spread(rhythm, window),
+        **_of_light(rhythm, window, depth),
+    }
+
+
+def _of_rhythm(rhythm: Rhythm, window: Window, wave: Floats, period: float) -> Signs:
+    """Breaths come fairly evenly and at much the same depth, and go out otherwise than they came in."""
+    basis, power, length = window.basis, np.square(rhythm.cosines), len(wave)
+    whole = basis.wholes[rhythm.rate] @ power
+    slope, squares = wave[1:] - wave[:-1], np.square(wave)
+    slope_squares = np.square(slope)
+    smooth = (rhythm.cosines * basis.bands[rhythm.rate] / (1 + (basis.hz * period / HZ / 1.7) ** 8)) @ basis.waves
+    turns = np.flatnonzero((smooth[1:] > 0) != (smooth[:-1] > 0))
+    cycles = (turns[2:] - turns[:-2]) / period if len(turns) > 3 else np.array([0.0, 2.0])
+    swings = np.maximum.reduceat(np.abs(smooth), turns)[:-1] if len(turns) > 3 else cycles
+    swings = swings[1:] + swings[:-1]
+    lag = min(round(period), length - 2)
+    return {
+        "purity": float(basis.peaks[rhythm.rate] @ power / (whole + TINY)),
+        "drift": ln(power.sum(), whole),
+        "overtones": ln(power[basis.hz > 2.5 * HZ / period].sum() + 1e-4 * whole, whole),
+        "repeats": float(wave[lag:] @ wave[:-lag]) / length,
+        "skew": abs(float(squares @ wave)) / length,
+        "lopsided": abs(float(slope_squares @ slope)) * length**0.5 / (float(slope_squares.sum()) ** 1.5 + TINY),
+        "uneven_times": ln(float(np.abs(cycles - 1).sum()) / len(cycles) + 0.02),
+        "uneven_depths": ln(float(np.abs(swings / (middle(swings) + TINY) - 1).sum()) / len(swings) + 0.02),
+        "going_on": ln(wave[-lag:].std()),
+    }
+
+
+def _of_noise(rhythm: Rhythm, window: Window, depth: float, period: float) -> Signs:
+    """A breath stands out from what noise would fake, takes several frames, and waits for no key frame or clock."""
+    history, rows = window.history, window.rows
+    steps = rows[:, rhythm.pattern.members] @ rhythm.pattern.weights
+    energy, chances = np.square(steps), rows[:, history.chance]
+    chance = chances[:, rhythm.pattern.tiles] @ np.square(rhythm.pattern.weights) + LEAST_CHANCE
+    total, frame = float(energy.sum()) + TINY, max(1, round(history.frame_samples))
+    # How much the whole picture changed in each sample, against its usual.
+    renewal = np.sqrt(chances[:, ::3] / window.tile_chance[::3]).sum(1) + TINY
+    first, second = (
+        rhythm.pattern.weights[half::2] @ window.cosines[:, rhythm.pattern.members[half::2]].T for half in (0, 1)
+    )
+    band = window.basis.bands[rhythm.rate]
+    unfiltered = (window.basis.of_steps @ steps) ** 2 @ band
+    return {
+        "strength": ln(rhythm.strength),
+        "over_chance": ln(depth**2 * len(steps), chance.sum()),
+        "explains_change": ln(total, chance.sum()),
+        "sudden": ln(float(np.square(energy / total).sum()) * len(steps)),
+        "smooth": float(steps[frame:] @ steps[:-frame]) / total,
+        "jitter": ln(total / len(steps) * period**2, depth**2),
+        "on_key_frames": ln(energy @ renewal / total, middle(renewal)),
+        "key_frames": ln(renewal.max(), middle(renewal)),
+        "on_the_second": float(abs(energy @ np.exp(2j * np.pi / HZ * np.arange(len(steps))))) / total,
+        "halves_agree": float(band @ (first * second) / (np.sqrt((band @ first**2) * (band @ second**2)) + TINY)),
+        "kept": ln(band @ np.square(rhythm.cosines), unfiltered),
+    }
+
+
+def _of_spread(rhythm: Rhythm, window: Window) -> Signs:
+    """A chest moves in one place and drags the cloth along. A toy moves alone, and a camera moves everything."""
+    history, band, shares = window.history, window.basis.bands[rhythm.rate], rhythm.pattern.shares
+    away = distances(history.grid, int(rhythm.pattern.tiles[0]))
+    near, far = np.flatnonzero(away <= REACH), np.flatnonzero(away > REACH + 1)
+    slopes, fits = (
+        part.reshape(2, -1) for part in window.fit(rhythm.cosines, rhythm.rate, window.cosines, window.power)
+    )
+    near_fits, far_fits = fits[:, near], np.maximum(*fits)[far]
+    moves = slopes[:, near] * np.minimum(np.square(near_fits / (2 * FOLLOWS)), 1)
+    travel = np.hypot(*moves)
+    others = np.maximum(*((band @ window.power / window.noise(rhythm.rate)).reshape(2, -1) * (1 - fits)))
+    shake = window.basis.of_steps @ window.rows[:, history.shake]
+    shaken = np.square(shake)
+    return {
+        "members": -ln(shares @ shares),
+        "near_follow": float(near_fits.sum()) / near_fits.size,
+        "far_follow": float(far_fits.sum()) / max(len(far), 1),
+        "far_follow_closely": ln(np.count_nonzero(far_fits > 2 * FOLLOWS) / max(len(far), 1) + 0.005),
+        "others_far": ln(np.count_nonzero(others[far] > 10) / max(len(far), 1) + 0.01),
+        "room_noise": ln(window.usual[rhythm.rate], window.basis.peaks[rhythm.rate].sum()),
+        "extent": ln(travel.sum() ** 2, travel @ travel),
+        "shake": ln(band @ shaken.sum(1) / (band @ np.square(rhythm.cosines) + TINY) + 0.01),
+        "with_shake": float(window.fit(rhythm.cosines, rhythm.rate, shake, shaken)[1].max()),
+    }
+
+
+def _of_light(rhythm: Rhythm, window: Window, depth: float) -> Signs:
+    """A chest's shading changes a little with each breath. A lamp or a shadow changes far more, and far more widely."""
+    history, basis, pattern = window.history, window.basis, rhythm.pattern
+    band, light = basis.bands[rhythm.rate], window.rows[:, history.light]
+    slopes = (band * rhythm.cosines) @ basis.of_steps @ light / (band @ np.square(rhythm.cosines) + TINY)
+    room_slope, room = middle(slopes), light.sum(1, keepdims=True) / len(slopes)
+    slopes -= room_slope
+    sizes, near = np.abs(slopes), distances(history.grid, int(pattern.tiles[0])) <= 2
+    own, scale = float(pattern.shares @ sizes[pattern.tiles]), history.grid.tile / 32
+    swings = np.sqrt(
+        band @ np.square(basis.of_steps @ np.hstack([light[:, pattern.tiles] - room, room])) / window.length
+    )
+    return {
+        "shading": ln(own * scale + 0.003),
+        "shading_near": ln(sizes[near].max() * depth + 1e-4),
+        "light_swing": ln(pattern.shares @ swings[:-1] * scale, depth),
+        "light_one_way": abs(float(slopes @ near)) / (float(sizes @ near) + TINY),
+        "light_elsewhere": ln(middle(sizes) * scale + 0.003),
+        "with_room_light": ln(abs(room_slope) * scale + 0.01),
+        "room_light": ln(swings[-1] + 0.001),
+    }

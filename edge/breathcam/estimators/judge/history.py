@@ -1,0 +1,65 @@
+"""The last seconds of every channel, on an even grid of time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from breathcam.dsp.arrays import Floats
+from breathcam.dsp.pyramid import PIXEL_BITS
+from breathcam.dsp.resample import EvenSteps
+from breathcam.dsp.tiles import Grid
+from breathcam.measuring.measurement import LONGEST_GAP, Measurement
+
+# Samples a second, whatever the camera gives: over six to the fastest breath.
+HZ = 10
+SAMPLES = 32 * HZ
+# Squared pixels: the least that noise is taken to be, also where a codec holds the picture quite still.
+LEAST_CHANCE = np.float32(0.002**2)
+
+
+class History:
+    """Samples are numbered from 0. A row holds these groups of columns, each as the change since the row before:
+
+    `motion`, a channel for each tile across and then one for each down, in pixels; `light`, as a share of each tile's
+    own; `shake`, the camera's two; and `chance`, the variance that noise alone would give a tile's channels.
+    """
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid, tiles = grid, grid.count
+        self.motion, self.light = slice(0, 2 * tiles), slice(2 * tiles, 3 * tiles)
+        self.shake, self.chance = slice(3 * tiles, 3 * tiles + 2), slice(3 * tiles + 2, 4 * tiles + 2)
+        self._input = np.zeros(self.chance.stop, np.int64)
+        self._units = np.full(self.chance.stop, 2.0**-PIXEL_BITS, np.float32)
+        self._units[self.chance] **= 2
+        self._light_before = np.zeros(tiles, np.int64)
+        self._even = EvenSteps(HZ, self.chance.stop, LONGEST_GAP)
+        # Each sample is stored twice, so that any stretch is one plain view.
+        self._rows = np.zeros((2 * SAMPLES, self.chance.stop), np.float32)
+        self._times = np.zeros(SAMPLES)
+        self._t = 0.0
+        self.now = -1
+        self.frame_samples = 1.0  # how far apart the frames have lately been
+
+    def feed(self, measurement: Measurement) -> Iterator[None]:
+        """Take one frame, and yield after each sample that it completes."""
+        values, light, before = self._input, measurement.light.astype(np.int64), self._light_before
+        self.frame_samples += (min(measurement.t - self._t, LONGEST_GAP) * HZ - self.frame_samples) / 16
+        self._t, self._light_before = measurement.t, light
+        values[self.motion] = measurement.steps.ravel()
+        np.floor_divide(light - before << PIXEL_BITS + 1, light + before + 1, out=values[self.light])
+        values[self.shake] = measurement.shake
+        np.square(measurement.chance, out=values[self.chance], dtype=np.int64)
+        for tick, sample in self._even.feed(measurement.t, values):
+            self.now += 1
+            row = self.now % SAMPLES
+            self._times[row] = tick
+            self._rows[row::SAMPLES] = sample.astype(np.float32) * self._units
+            yield
+
+    def rows(self, first: int, last: int) -> Floats:
+        """A view of samples by columns, which stays good until the next sample."""
+        return self._rows[first % SAMPLES : first % SAMPLES + last - first + 1]
+
+    def time(self, sample: float) -> float:
+        whole = min(max(int(sample), self.now - SAMPLES + 1, 0), self.now)
+        return float(self._times[whole % SAMPLES] + (sample - whole) / HZ)

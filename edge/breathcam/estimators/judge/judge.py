@@ -1,0 +1,284 @@
+"""Decides where to search, whom to follow, and when to let go."""
+
+from collections.abc import Callable, Generator, Iterator
+from itertools import islice
+from math import log
+
+import numpy as np
+
+from breathcam.dsp.arrays import Floats
+from breathcam.dsp.tiles import Grid, Mask
+from breathcam.estimators.base import Sighting, Upheaval, View
+from breathcam.estimators.judge.acquaintance import Acquaintance
+from breathcam.estimators.judge.chest_signs import chest_signs
+from breathcam.estimators.judge.evidence import DOUBT, Evidence, added
+from breathcam.estimators.judge.fidgets import Fidgets
+from breathcam.estimators.judge.follower import Follower, StrokeOdds
+from breathcam.estimators.judge.history import HZ, History
+from breathcam.estimators.judge.obstacles import HOPEFUL, is_noise, obstacle
+from breathcam.estimators.judge.scorer import Signs, fitted
+from breathcam.estimators.judge.window import WANDER, Rhythm, Window
+from breathcam.estimators.why import Why
+from breathcam.profiles import Profile
+
+# Seconds that a search looks back: at least, and at most. In between it is 5 of the profile's slowest breaths.
+SHORTEST_WINDOW, LONGEST_WINDOW = 6, 24
+# Seconds between searches: for a chest, in a room where none seems near, and while one is followed.
+SEARCH_SECONDS, IDLE_SECONDS, FOLLOWING_SECONDS = 1, 2, 3
+# The log odds of a chest before any sign is seen, and the evidence at which it is taken. Just after the sleeper has
+# moved one is expected, and what else in the room looks like one is known.
+UNEXPECTED, EXPECTED, FOUND = -0.8, 0.75, 6
+# Among hundreds of channels, noise often keeps time for a few seconds. The shortest window loses 0.7 times this.
+SHORT_WINDOW_DOUBT = 2
+# Seconds, and one breath more, that a followed chest is checked on.
+CHECKED_SECONDS = 12
+# Seconds of breaths after its finding that bear a chest out. Until then the sleeper may yet be elsewhere.
+CONFIRMING_SECONDS = 5
+# Rhythms that one search examines.
+CANDIDATES = 3
+# Tiles around the old place and around the body's motion within which the sleeper is sought again.
+ROAM = 3
+# Seconds after motion in which only the old place is searched: whoever came in with it may breathe more clearly.
+NEAR_FIRST_SECONDS = 12
+# Seconds after motion in which fidgets count as more of it. No alarm can be put off for longer by them.
+SETTLES_SECONDS = 30
+# Of the breath's depth. What is found next must be deeper, or it may be the heartbeat of a still chest.
+HEARTBEAT_SHARE = 0.15
+# A tile that moves far in this share of the time holds nothing as slight as a breath.
+BUSY = 0.3
+
+
+def window_seconds(profile: Profile) -> int:
+    return min(round(5 * 60 / profile.slowest_rate), LONGEST_WINDOW)
+
+
+class Judge:
+    """All of an estimator but its measuring. The odds are the fitted scorers', except while they are being fitted."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        grid: Grid,
+        chest_odds: Callable[[Signs, Rhythm, Window], float] = lambda signs, *_: fitted("chest")(signs),
+        stroke_odds: StrokeOdds = lambda signs, _: fitted("stroke")(signs),
+    ) -> None:
+        self._profile, self._grid, self._chest_odds, self._stroke_odds = profile, grid, chest_odds, stroke_odds
+        self._history, self._evidence = History(grid), Evidence(grid)
+        self._fidgets = Fidgets(self._history)
+        self._follower: Follower | None = None
+        self._last: Follower | None = None  # the present one, or the one before
+        self._known = Acquaintance(grid)
+        self._confirmed = False
+        self._trust = 0.0  # the evidence that what is followed is a chest
+        self._nowhere, self._allowed = grid.none(), ~grid.none()
+        self._habit: Floats = np.zeros(grid.count, np.float32)
+        self._home = self._area = self._watched = self._allowed  # around the last place; and where it may have gone
+        self._moved_at = np.zeros(grid.count, np.int64)  # the last sample with body motion on each tile
+        self._calm_since = 0
+        self._reported = -np.inf  # the last breath's time
+        self._why = Why.SETTLING
+        self._searches = self._search_for_ever()
+
+    def feed(self, view: View) -> Sighting:
+        self._habit = view.habit
+        if view.allowed is not self._allowed:
+            self._allow(view.allowed)
+        if view.upheaval:
+            self._unsettle(view.upheaval)
+        for _ in self._history.feed(view.measurement):
+            if follower := self._follower:
+                follower.advance(self._history.now)
+                if follower.restless:
+                    self._unsettle(Upheaval(self._home, self._home))
+            if self._history.now % HZ == 0:
+                self._look_for_fidgets()
+            next(self._searches)
+        if not (follower := self._follower):
+            return Sighting(self._nowhere, self._watched, restless=self._fidgets.going_on, why=self._why)
+        breaths = follower.breaths_after(self._reported)
+        self._reported = max((self._reported, *breaths))
+        why = None if follower.running else Why.STILL
+        return Sighting(
+            follower.pattern.place,
+            self._watched,
+            breaths,
+            follower.running,
+            follower.last_breath,
+            follower.still_for,
+            follower.inhaling,
+            why=why,
+        )
+
+    def measure(self) -> tuple[float | None, float]:
+        return self._follower.measure() if self._follower else (None, 0)
+
+    def waveform(self) -> tuple[Floats, Floats]:
+        return self._follower.waveform() if self._follower else (np.empty(0), np.empty(0))
+
+    def maps(self) -> tuple[Floats, Mask]:
+        shares = np.zeros(self._grid.count, np.float32)
+        if self._follower:
+            np.add.at(shares, self._follower.pattern.tiles, self._follower.pattern.shares)
+            shares /= shares.max()
+        return shares, self._known.strangers | self._evidence.impostors
+
+    def _allow(self, tiles: Mask) -> None:
+        self._allowed, self._searches = tiles, self._search_for_ever()
+        if self._follower and tiles[self._follower.pattern.place].all():
+            self._follower.pattern = self._follower.pattern.within(tiles)
+        else:
+            self._follower = self._last = None
+            self._home = self._area = ~self._nowhere
+            self._known = Acquaintance(self._grid)
+        self._watched = self._area & tiles
+
+    def _unsettle(self, upheaval: Upheaval) -> None:
+        """The old pattern says where to look first, and nothing more."""
+        if self._follower:
+            self._follower, self._searches = None, self._search_for_ever()
+        self._area = self._area | self._grid.around(upheaval.trail, ROAM)
+        self._watched = self._area & self._allowed
+        if upheaval.now.any():
+            self._calm_since = self._moved_at[upheaval.now] = self._history.now
+            self._evidence.clear(upheaval.now)
+            self._known.stir(upheaval.now)
+
+    def _look_for_fidgets(self) -> None:
+        if self._last and not self._follower and 2 * HZ < self._history.now - self._calm_since < SETTLES_SECONDS * HZ:
+            self._fidgets.look(self._watched & ~self._grid.around(self._habit > BUSY, 1), self._last.usual_depth)
+        else:
+            self._fidgets.end()
+
+    def _search_for_ever(self) -> Iterator[None]:
+        """One stage a sample, so that no frame bears a whole search."""
+        history, seconds = self._history, SEARCH_SECONDS
+        while True:
+            began, follower = history.now, self._follower
+            if follower and follower.running:
+                yield from self._check(follower)
+                seconds = FOLLOWING_SECONDS
+            else:
+                hopeful = yield from self._seek(seconds)
+                seconds = SEARCH_SECONDS if hopeful else IDLE_SECONDS
+            yield
+            while history.now - began < seconds * HZ:
+                yield
+
+    def _seconds_since(self, sample: int) -> int:
+        """As many as a window may hold, or 0 if they are too few for one."""
+        seconds = min((self._history.now - sample) // HZ, window_seconds(self._profile))
+        return seconds if seconds >= SHORTEST_WINDOW else 0
+
+    def _usable(self, window: Window) -> Mask:
+        usable: Mask = (self._habit < BUSY) & (self._moved_at < window.first) & ~self._known.off_limits
+        return usable & self._allowed
+
+    def _seek(self, seconds: float) -> Generator[None, None, bool]:
+        """Returns whether a chest may be near."""
+        paused, calm = self._follower, (self._history.now - self._calm_since) / HZ
+        # In a pause only what came after it counts. While a body moves, the tiles that it leaves alone are searched.
+        longest = self._seconds_since(paused.moved_until if paused else self._calm_since)
+        if not (longest := longest or (0 if paused else self._seconds_since(0))):
+            return True
+        area = self._home if calm < NEAR_FIRST_SECONDS else self._area
+        if paused and self._confirmed:
+            area = self._grid.around(paused.pattern.place, ROAM - 1 if paused.jolted else 0)
+        self._evidence.begin_search(seconds)
+        examined: list[tuple[float, Signs]] = []
+        for found in self._rhythms(longest, area):
+            if found and not self._known.is_stranger(found[0]):
+                rhythm, window = found
+                examined.append(self._examine(rhythm, window))
+                odds = examined[-1][0] + self._prior(rhythm, window)
+                evidence = self._evidence.add(rhythm.pattern.place, odds)
+                if odds > 0 and evidence >= FOUND and self._adopt(rhythm, window):
+                    self._trust = evidence + FOUND
+                    return True
+                if seconds == IDLE_SECONDS and not self._last and is_noise(*examined[-1]):
+                    break  # the rest are weaker still, and an empty room must cost little
+            yield
+        settling = calm < 2 * SHORTEST_WINDOW
+        self._why = Why.SETTLING if settling else obstacle(examined, self._profile)
+        return settling or any(odds > HOPEFUL for odds, _ in examined)
+
+    def _rhythms(self, longest: int, area: Mask) -> Iterator[tuple[Rhythm, Window] | None]:
+        """None after other work. A long window shows faint breathing best; a short one is sooner rid of a fidget."""
+        for length in (longest, max(longest // 2 - 2, SHORTEST_WINDOW))[: 2 if longest >= 2 * SHORTEST_WINDOW else 1]:
+            window = Window(self._history, length * HZ, self._profile)
+            yield None
+            for rhythm in islice(window.rhythms(self._evidence.claims(), self._usable(window) & area), CANDIDATES):
+                yield rhythm, window
+
+    def _prior(self, rhythm: Rhythm, window: Window) -> float:
+        """The log odds that a rhythm is the sleeper's, before its signs are seen."""
+        odds = self._known.odds(rhythm.period)
+        odds -= SHORT_WINDOW_DOUBT * max(log(2 * SHORTEST_WINDOW * HZ / window.length), 0)
+        if self._follower and self._confirmed and not self._follower.jolted:
+            return odds + UNEXPECTED + self._known.odds_in_place(rhythm)
+        return odds + (EXPECTED if self._last else UNEXPECTED)
+
+    def _examine(self, rhythm: Rhythm, window: Window) -> tuple[float, Signs]:
+        signs = chest_signs(rhythm, window, self._habit)
+        return self._chest_odds(signs, rhythm, window), signs
+
+    def _adopt(self, rhythm: Rhythm, window: Window) -> bool:
+        paused, last = self._follower, self._last
+        if window.first <= self._moved_at[rhythm.pattern.place].max() or (paused and paused.running):
+            return False
+        follower = Follower(rhythm, window, self._profile, self._stroke_odds)
+        # After motion the breath may well show far less, but is then no faster. In a pause it must be much as it was.
+        slight = last and follower.usual_depth < HEARTBEAT_SHARE * last.usual_depth
+        faster = log(last.period / follower.period) if last else 0
+        if not follower.running or (slight and faster > log(2)) or (paused and (slight or abs(faster) > 3 * WANDER)):
+            return False
+        self._follower = self._last = follower
+        self._confirmed = last is None
+        self._known.learn(rhythm)
+        self._reported = max(self._reported, self._history.time(self._history.now - follower.period))
+        self._settle(follower)
+        self._evidence.clear(self._grid.around(follower.pattern.place, ROAM))
+        return True
+
+    def _settle(self, follower: Follower) -> None:
+        self._home = self._grid.around(follower.pattern.place, ROAM)
+        self._area = self._home if self._confirmed else self._area | self._home
+        self._watched = self._area & self._allowed
+
+    def _check(self, follower: Follower) -> Iterator[None]:
+        """Is it still a chest, and where does it show best now? And does anything else in the room pass for one?"""
+        if not (
+            seconds := min(self._seconds_since(follower.running_since), CHECKED_SECONDS + int(follower.period / HZ))
+        ):
+            return
+        window = Window(self._history, seconds * HZ, self._profile)
+        usable = self._usable(window)
+        yield
+        if not (rhythm := window.like(follower.pattern, usable)):
+            return
+        odds = self._examine(rhythm, window)[0]
+        self._trust = added(self._trust, max(odds, DOUBT * odds), FOLLOWING_SECONDS)
+        if self._trust < 0 and follower.running:
+            self._follower = None
+            return
+        if odds > 0:
+            follower.renew(rhythm, window)
+            self._known.learn(rhythm)
+            self._confirmed |= follower.moved_until - follower.found_at > CONFIRMING_SECONDS * HZ
+            self._settle(follower)
+        yield
+        self._note_strangers(rhythm, window)
+
+    def _note_strangers(self, own: Rhythm, window: Window) -> None:
+        body = self._grid.around(own.pattern.place | window.followers(own), 1)
+        self._known.pass_time(FOLLOWING_SECONDS, body)
+        self._evidence.begin_search(FOLLOWING_SECONDS)
+        self._evidence.clear(body)
+        window.take_out(own)
+        if not (other := window.strongest(self._evidence.claims(), self._allowed & (self._habit < BUSY) & ~body)):
+            return
+        # What keeps time with the breath, or with twice its rate, is another part of the sleeper.
+        if min(abs(log(harmonic * other.period / own.period)) for harmonic in (1, 2)) < WANDER * 1.5:
+            return
+        odds = self._examine(other, window)[0] + EXPECTED + self._known.odds(other.period)  # as after a turn
+        if self._evidence.add(other.pattern.place, odds) >= FOUND:
+            self._known.meet_stranger(self._grid.around(other.pattern.place, ROAM - 1) & ~body, other.period)

@@ -1,0 +1,51 @@
+"""Where a movement shows, and how its channels add up to one waveform."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from breathcam.dsp.arrays import Floats, Indices
+from breathcam.dsp.tiles import Mask
+
+# Channels that a waveform is made of, at the most.
+MEMBERS = 12
+# A member with less than this share of the clearest one's is not part of the place.
+STRONG = 0.15
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The waveform is the members' steps times their weights, summed up."""
+
+    members: Indices  # channels, the clearest first
+    weights: Floats
+    shares: Floats  # of each member in the waveform; they add up to 1
+    count: int  # of the grid's tiles
+
+    @cached_property
+    def tiles(self) -> Indices:
+        """Each member's."""
+        return self.members % self.count
+
+    @cached_property
+    def place(self) -> Mask:
+        place = np.zeros(self.count, np.bool_)
+        place[self.tiles[self.shares >= STRONG * self.shares.max()]] = True
+        return place
+
+    def times(self, scale: float) -> "Pattern":
+        return replace(self, weights=self.weights * np.float32(scale))
+
+    def towards(self, other: "Pattern", share: float) -> "Pattern":
+        weights, shares = np.zeros((2, 2 * self.count), np.float32)
+        for pattern, part in ((self, 1 - share), (other, share)):
+            weights[pattern.members] += part * pattern.weights
+            shares[pattern.members] += part * pattern.shares
+        members = np.argsort(-shares)[: min(MEMBERS, np.count_nonzero(shares))]
+        return Pattern(members, weights[members], shares[members] / shares[members].sum(), self.count)
+
+    def within(self, tiles: Mask) -> "Pattern":
+        kept = tiles[self.tiles]
+        share = self.shares[kept].sum()
+        return Pattern(self.members[kept], self.weights[kept] / share, self.shares[kept] / share, self.count)

@@ -1,0 +1,53 @@
+"""From the times of breaths to a rate."""
+
+from collections import deque
+from itertools import pairwise
+from math import inf
+from statistics import fmean, median
+
+# Seconds of breaths that a rate is taken over, and the least that it needs.
+WINDOW, SHORTEST_BASIS = 20, 3
+# A rate is withheld after a stillness of so many periods, kept within these seconds unless one breath takes longer.
+STALE_PERIODS, STALE_SOONEST, STALE_LATEST = 2.5, 5, 6.5
+# With fewer frames to a breath, a fast rate cannot be told from its alias.
+FRAMES_A_BREATH = 2.8
+
+
+def evenness(intervals: list[float]) -> float:
+    """1 if all are equally long."""
+    usual = median(intervals)
+    return 1 / (1 + 3 * fmean(abs(interval / usual - 1) for interval in intervals))
+
+
+def is_stale(still_for: float, period: float) -> bool:
+    return still_for > min(max(STALE_PERIODS * period, STALE_SOONEST), max(STALE_LATEST, 0.9 * period))
+
+
+class BreathLog:
+    def __init__(self) -> None:
+        self.times: list[float] = []  # the tally's present opinion, which later breaths can change
+        self._hidden: deque[tuple[float, float]] = deque(maxlen=WINDOW)
+        self._rested_until = -inf
+
+    def rest(self, start: float, end: float) -> None:
+        """No breath was proved between these times. What the tally found in a short rest still counts in the rate."""
+        self._rested_until = end
+        if end - start > WINDOW / 2:
+            self.hide(start, end)
+
+    def proved_after(self, t: float) -> tuple[float, ...]:
+        return tuple(time for time in self.times if time > max(t, self._rested_until))
+
+    def hide(self, start: float, end: float) -> None:
+        """Breaths may have gone unseen between these times."""
+        self._hidden.append((start, end))
+
+    def intervals(self, now: float) -> list[float]:
+        """The lengths of the window's breaths. At the slowest rates none may lie inside; then the newest stands in."""
+        spans = [
+            (before, after)
+            for before, after in pairwise(self.times)
+            if after - before < 0.7 * WINDOW and not any(before < end and start < after for start, end in self._hidden)
+        ]
+        recent = [span for span in spans if span[1] > now - WINDOW]
+        return [after - before for before, after in [span for span in recent if span[0] > now - WINDOW] or recent]

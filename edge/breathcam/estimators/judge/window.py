@@ -1,0 +1,173 @@
+"""A stretch of the history as cosines, and the rhythms in it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from breathcam.dsp.arrays import TINY, Floats, Indices
+from breathcam.dsp.tiles import Grid, Mask
+from breathcam.estimators.judge.history import HZ, LEAST_CHANCE, History
+from breathcam.estimators.judge.pattern import MEMBERS, Pattern
+from breathcam.profiles import Profile
+
+# Multiples of a channel's mean step beyond which a step is cut, so that one jerk cannot fill a spectrum.
+CLIP = 5
+# How far a sleeper's rate wanders within a window, as a share of the rate. Rates are tried this far apart.
+WANDER = 0.13
+# Tiles around its clearest one that a pattern may draw on.
+REACH = 3
+# No channel is taken to follow better than this, as a share of its power: each has faults of its own.
+BEST_FIT = 0.9
+# The share of its power that a channel must have in common with a rhythm to follow it.
+FOLLOWS = 0.3
+
+
+class Cosines:
+    """The cosine transform of positions, taken straight from their steps, for one length and profile."""
+
+    def __init__(self, length: int, profile: Profile) -> None:
+        self.slowest_period = 60 * HZ / profile.slowest_rate
+        top = min(2 * profile.fastest_rate / 60, 0.3 * HZ)
+        orders = np.arange(1, round(2 * length * top / HZ) + 1)[:, None]
+        self.hz = (orders[:, 0] * HZ / (2 * length)).astype(np.float32)
+        half_turns = np.pi * orders / length
+        self.waves = (np.cos(half_turns * (np.arange(length) + 0.5)) * (2 / length) ** 0.5).astype(np.float32)
+        of_steps = np.cumsum(self.waves[:, ::-1], 1)[:, ::-1]
+        self.of_steps = np.ascontiguousarray(of_steps - of_steps.mean(1, keepdims=True))  # a steady drift is left out
+        # A window must hold two cycles to show a rhythm.
+        lowest, highest = max(profile.slowest_rate / 60, min(2 * HZ / length, top / 4)), profile.fastest_rate / 60
+        self.rates = np.geomspace(lowest, highest, 2 + int(np.log(highest / lowest) / WANDER))[:, None]
+        width = np.maximum(WANDER * self.rates, 0.6 * HZ / length)
+        self.peaks = np.exp(-0.5 * ((self.hz - self.rates) / width) ** 2).astype(np.float32)
+        # Drift is no part of a rhythm, and harmonics are.
+        self.bands = (1 / (1 + (0.5 * self.rates / self.hz) ** 6) / (1 + (self.hz / self.rates / 2.6) ** 8)).astype(
+            np.float32
+        )
+        self.wholes = (1 / (1 + (0.35 * self.rates / self.hz) ** 4)).astype(np.float32)
+
+
+@cache
+def _cosines(length: int, profile: Profile) -> Cosines:
+    return Cosines(length, profile)
+
+
+@cache
+def distances(grid: Grid, tile: int) -> Indices:
+    """Of every tile from this one, in tiles along the farther axis."""
+    rows, columns = np.indices(grid.shape, np.int8).reshape(2, -1)
+    away: Indices = np.maximum(np.abs(rows - tile // grid.columns), np.abs(columns - tile % grid.columns))
+    return away
+
+
+@dataclass(frozen=True, slots=True)
+class Rhythm:
+    """One movement that some channels share."""
+
+    pattern: Pattern
+    period: float  # samples
+    rate: int  # the index of its likeliest, in the window's cosines
+    cosines: Floats  # of the waveform, less the rhythms that were taken out before it
+    depth: float  # pixels, rms
+    strength: float  # its clearest channel's power over that of noise
+
+
+class Window:
+    def __init__(self, history: History, length: int, profile: Profile) -> None:
+        self.history, self.length, self.basis = history, length, _cosines(length, profile)
+        self.first = history.now - length + 1
+        self.rows = history.rows(self.first, history.now)
+        mean = np.full(length, 1 / length, np.float32)
+        steps = np.ascontiguousarray(self.rows[:, history.motion])
+        limit = (CLIP * mean) @ np.abs(steps)
+        self.steps = np.minimum(np.maximum(steps, -limit), limit)
+        self.cosines = self.basis.of_steps @ self.steps
+        self.power = np.square(self.cosines)
+        self.tile_chance = mean @ self.rows[:, history.chance] + LEAST_CHANCE
+        self._chance = np.concatenate([self.tile_chance] * 2)
+        self._left, self._power_left = self.cosines, self.power
+        peaks = self.basis.peaks @ self.power[:, ::3] / self._chance[::3]
+        # What noise and the codec make of each rate, for a unit of chance: the upper quartile of the channels,
+        # and in a picture that a codec holds still no less than white noise would.
+        quartile = peaks.shape[1] * 3 // 4
+        self.usual = np.maximum(np.partition(peaks, quartile, 1)[:, quartile], self.basis.peaks.sum(1) / 4)
+
+    def cosines_of(self, pattern: Pattern) -> Floats:
+        cosines: Floats = self.cosines[:, pattern.members] @ pattern.weights
+        return cosines
+
+    def noise(self, rate: int) -> Floats:
+        """The power that noise and the codec alone would give each channel in the band of a rate."""
+        noise: Floats = self._chance * (self.usual[rate] * self.basis.bands[rate].sum() / self.basis.peaks[rate].sum())
+        return noise
+
+    def rhythms(self, claims: Floats, usable: Mask) -> Iterator[Rhythm]:
+        """The strongest first. Each is taken out before the next is sought, which rather starts from another tile."""
+        while rhythm := self.strongest(claims, usable):
+            yield rhythm
+            self.take_out(rhythm)
+            claims = np.where(rhythm.pattern.place, claims / 10, claims)
+
+    def strongest(self, claims: Floats, usable: Mask) -> Rhythm | None:
+        """The likeliest rhythm that is left (Mattioli et al., eq. 30), with each tile's claim scaled by `claims`."""
+        peaks = self.basis.peaks @ self._power_left
+        purity = peaks / (self.basis.wholes @ self._power_left + TINY)
+        scores = np.square(purity) * peaks / self.usual[:, None]
+        scores *= np.concatenate([claims * usable] * 2) / self._chance
+        rate, channel = divmod(int(scores.argmax()), scores.shape[1])
+        if not scores[rate, channel] > 0:
+            return None
+        return self._trace(self._left[:, channel], rate, channel % len(usable), usable)
+
+    def like(self, pattern: Pattern, usable: Mask) -> Rhythm | None:
+        """The rhythm that a known pattern shows."""
+        cosines = self.cosines_of(pattern)
+        power = np.square(cosines)
+        peaks = self.basis.peaks @ power
+        rate = int((peaks**3 / np.square(self.basis.wholes @ power + TINY) / self.usual).argmax())
+        return self._trace(cosines, rate, int(pattern.tiles[0]), usable)
+
+    def followers(self, rhythm: Rhythm) -> Mask:
+        """The tiles that move with it."""
+        fits = self.fit(rhythm.cosines, rhythm.rate, self.cosines, self.power)[1]
+        follow: Mask = np.maximum(*fits.reshape(2, -1)) > 2 * FOLLOWS
+        return follow
+
+    def take_out(self, rhythm: Rhythm) -> None:
+        """So that the next is found beneath it: a chest under a flickering lamp, or on a shaking mount."""
+        slopes, fits = self.fit(rhythm.cosines, rhythm.rate, self._left, self._power_left)
+        self._left = self._left - np.outer(rhythm.cosines, slopes * (fits > FOLLOWS))
+        self._power_left = np.square(self._left)
+
+    def fit(self, wave: Floats, rate: int, cosines: Floats, power: Floats) -> tuple[Floats, Floats]:
+        """How far each channel goes for a unit of the wave, and the share of its power that this explains."""
+        band = self.basis.bands[rate]
+        energy = float(band @ np.square(wave)) + TINY
+        slopes = (band * wave) @ cosines / energy
+        return slopes, np.square(slopes) * energy / (band @ power + TINY)
+
+    def _trace(self, wave: Floats, rate: int, tile: int, usable: Mask) -> Rhythm | None:
+        """The channels near a tile that follow a wave, each weighted by its signal over its noise."""
+        near = np.flatnonzero(usable & (distances(self.history.grid, tile) <= REACH))
+        near = np.concatenate([near, near + len(usable)])
+        cosines, power, band = self._left[:, near], self._power_left[:, near], self.basis.bands[rate]
+        total = band @ power + TINY
+        noise = self.noise(rate)[near] / 2  # the median channel's, about
+        for _ in range(2):
+            slopes, fits = self.fit(wave, rate, cosines, power)
+            unexplained = np.maximum(total * (1 - np.minimum(fits, BEST_FIT)), noise)
+            merits = np.square(slopes) / unexplained * np.maximum(fits - FOLLOWS / 2, 0) / (fits + TINY)
+            best = np.argsort(-merits)[: min(MEMBERS, np.count_nonzero(merits))]
+            if not len(best):
+                return None
+            shares = merits[best] / merits[best].sum()
+            # Scaled so that the waveform is in pixels of a typical member.
+            weights = shares / slopes[best] * (shares @ np.abs(slopes[best]))
+            wave = cosines[:, best] @ weights
+        peak = self.basis.peaks[rate] @ power[:, best] / self._chance[near[best]]
+        around = np.sqrt(self.basis.peaks[rate]) * np.square(wave) + TINY
+        period = float(HZ * around.sum() / (around @ self.basis.hz))
+        pattern = Pattern(near[best], weights, shares, len(usable))
+        depth = float(self.basis.wholes[rate] @ np.square(wave) / self.length) ** 0.5
+        return Rhythm(pattern, period, rate, wave, depth, float(peak.max() / self.usual[rate]))

@@ -1,1 +1,0 @@
-"""Finds the breathing among many channels, and follows it breath by breath."""

@@ -1,0 +1,19 @@
+"""Why no breathing is being seen."""
+
+from enum import StrEnum
+
+
+class Why(StrEnum):
+    SETTLING = "settling"
+    MOVING = "moving"
+    STILL = "still"
+    TOO_FAINT = "too_faint"
+    NOT_A_CHEST = "not_a_chest"
+    SHAKING = "shaking"
+    FLICKER = "flicker"
+    FEW_FRAMES = "few_frames"
+    NO_FRAMES = "no_frames"
+    FROZEN = "frozen"
+    COVERED = "covered"
+    DARK = "dark"
+    TOO_SMALL = "too_small"

@@ -1,0 +1,1 @@
+"""All that touches pixels: a frame in, a few integers for each tile out. It knows nothing of breathing."""

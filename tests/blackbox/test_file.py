@@ -1,0 +1,115 @@
+"""A file gives back exactly what went in, and anything else is refused in one line."""
+
+import struct
+import zlib
+from dataclasses import astuple, replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from breathcam.blackbox import file
+from breathcam.blackbox.file import Label
+from breathcam.blackbox.reel import Reel, pack, unpack
+from breathcam.blackbox.replay import Replay
+from breathcam.dsp.pyramid import LARGEST_STEP
+from breathcam.dsp.tiles import Grid
+from breathcam.errors import InputError
+from breathcam.frame import Region
+from breathcam.measuring.measurement import Measurement
+from breathcam.monitor import Command, EventKind, Saved, Timing
+
+LABEL = Label("adult", "pic", Timing(apnea_seconds=12), EventKind.APNEA_START, 101, "2026-01-02T03:04:05+00:00")
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
+
+
+def reel(seed=0, frames=3, shape=(2, 3)):
+    rng, grid = np.random.default_rng(seed), Grid(*shape, 32)
+
+    def ints(low, high, *size):
+        return rng.integers(low, high, size, np.int32, endpoint=True)
+
+    measurements = [
+        Measurement(
+            100 + n / 7,
+            grid,
+            ints(-2 * LARGEST_STEP, 2 * LARGEST_STEP, 2, grid.count),
+            ints(0, LARGEST_STEP, grid.count),
+            ints(0, 600_000, grid.count),
+            ints(-LARGEST_STEP, LARGEST_STEP, 2),
+            ints(0, 255, grid.count).astype(np.uint8) if n % 2 else None,
+            bool(n % 3),
+            120,
+            grid.count,
+        )
+        for n in range(frames)
+    ]
+    saved = Saved(armed=True, breathless_for=2.5)
+    return Reel(100, saved, Region(0, 0, 0.5, 1), (Region(0.1, 0.2, 0.3, 0.4),), 104, measurements, [Command.TEST])
+
+
+def refusal(tmp_path, data):
+    (tmp_path / "a.breath").write_bytes(data)
+    with pytest.raises(InputError) as caught:
+        file.read(tmp_path / "a.breath")
+    assert "\n" not in str(caught.value)
+    return str(caught.value)
+
+
+GOOD = file.join(LABEL, [file.block(reel())])
+
+
+@seeded
+@given(st.integers(0, 999), st.integers(0, 9), st.tuples(st.integers(2, 5), st.integers(2, 9)))
+def test_a_reel_comes_back_exactly(seed, frames, shape):
+    original = reel(seed, frames, shape)
+    np.testing.assert_equal(astuple(unpack(pack(original))), astuple(original))
+
+
+def test_the_label_comes_back(tmp_path):
+    (tmp_path / "a.breath").write_bytes(GOOD)
+    assert file.read(tmp_path / "a.breath")[0] == LABEL
+
+
+def test_a_file_cut_anywhere_is_refused(tmp_path):
+    for length in range(12, len(GOOD)):
+        assert "damaged or cut short" in refusal(tmp_path, GOOD[:length])
+
+
+def test_a_changed_byte_anywhere_is_refused(tmp_path):
+    for at in range(len(GOOD)):
+        refusal(tmp_path, GOOD[:at] + bytes([GOOD[at] ^ 0xFF]) + GOOD[at + 1 :])
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"", "not a black box recording"),
+        (b"\0\0\0\x18ftypmp42" * 9, "not a black box recording"),
+        (GOOD[:8] + b"\2\0" + GOOD[10:], "has format 2"),
+        (GOOD + bytes(file.MOST_BYTES), "over 8 MB"),
+        (file.join(LABEL, []), "damaged"),
+        (file.join(LABEL, [file.block(replace(reel(), until=1e9))]), "damaged"),
+        (file.join(LABEL, [file.block(reel())] * 2), "damaged"),
+        (file.join(replace(LABEL, profile="cat"), [file.block(reel())]), "damaged"),
+    ],
+    ids=["empty", "a video", "later format", "oversized", "no reels", "endless", "back in time", "unknown profile"],
+)
+def test_the_refusal_names_the_cause(tmp_path, data, words):
+    assert words in refusal(tmp_path, data)
+
+
+def test_a_small_file_that_unfolds_without_end_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(file, "MOST_UNPACKED_BYTES", 100_000)
+    padded = zlib.compress(b" " * 100_000 + pack(reel()))
+    assert "damaged" in refusal(tmp_path, file.join(LABEL, [struct.pack("<I", len(padded)) + padded]))
+
+
+@pytest.mark.filterwarnings("error")
+@seeded
+@given(st.integers(0, 999))
+def test_any_values_replay_with_a_reading_each_second(tmp_path_factory, seed):
+    path = tmp_path_factory.mktemp("box") / "a.breath"
+    path.write_bytes(file.join(LABEL, [file.block(replace(reel(seed, 70), until=110))]))
+    assert [line.t for lines in Replay(path).lines() for line in lines if hasattr(line, "state")] == list(range(11))

@@ -1,0 +1,108 @@
+"""What a night brings sooner or later: turns, sighs, hitches, and a still chest that is not quite still."""
+
+from dataclasses import replace
+
+import pytest
+
+from breathcam.estimators import ESTIMATORS
+from breathcam.sources.simulator import (
+    Bedding,
+    Build,
+    Codec,
+    Denoiser,
+    Grain,
+    Manner,
+    Pause,
+    Pose,
+    Roll,
+    Scene,
+    Shake,
+    Sigh,
+    Sway,
+    Twitch,
+)
+from tests.support.timeline import watch
+
+pytestmark = pytest.mark.usefixtures("needs_ffmpeg")
+
+COT = Scene(55, rate=28, size=(480, 352), seed=9002, depth=0.5, irregularity=0.08, bedding=Bedding(0.3, creases=6))
+ADULT = replace(COT, rate=14, depth=1.2)
+
+
+@pytest.mark.parametrize("estimator", ["pyramid", "pic"])
+@pytest.mark.parametrize(
+    "camera", [(), (Codec(18, 20),), (Denoiser(1.5), Codec(), Grain(2))], ids=["raw", "coded", "denoised"]
+)
+def test_bare_sheet_after_a_turn_is_no_breathing(camera, estimator):
+    night = watch(
+        replace(COT, seconds=75, camera=camera, rolls=(Roll(25, 5, 0.3, 0.2),), pauses=(Pause(26, 60),)),
+        estimator=estimator,
+    )
+    assert night.rates(20, 25)
+    assert not night.rates(28)
+    assert [(alarm.event, alarm.reason) for alarm in night.alarms] == [("signal_lost", "still")]
+
+
+def test_the_chest_is_found_again_after_every_turn_and_through_fidgets():
+    rolls = tuple(Roll(25 + 35 * n, 4, 0.15 * (-1) ** n, 0.1 * (-1) ** n, 70) for n in range(3))
+    twitches = tuple(Twitch(roll.at + 12, 1, 2) for roll in rolls)
+    night = watch(replace(COT, seconds=130, rolls=rolls, twitches=twitches, camera=(Denoiser(1.2), Codec(23, 40))))
+    assert not night.alarms
+    assert all(night.states(roll.at + 33, roll.at + 35) == {"breathing"} for roll in rolls)
+
+
+STILL_INFANTS = {
+    "key frames go on at its rate": {"camera": (Codec(18, 21),), "noise": 4},
+    "it goes on sinking": {"manner": Manner(sinking=0.8)},
+    "the mount shakes a little behind a codec": {
+        "effects": (Shake(Sway(0.6, at=15), 0.15),),
+        "depth": 1,
+        "camera": (Codec(25, 30),),
+    },
+}
+
+
+# `pic` does not measure the camera's shake, which is why it is not fit for alarms.
+@pytest.mark.parametrize(
+    ("name", "estimator"),
+    [(name, "pyramid") for name in STILL_INFANTS] + [(name, "pic") for name in STILL_INFANTS if "shakes" not in name],
+)
+def test_the_alarm_is_on_time_when_the_chest_stops_and(name, estimator):
+    pause = Pause(25, 30)
+    watch(replace(COT, pauses=(pause,), **STILL_INFANTS[name]), estimator=estimator).assert_one_apnea(pause)
+
+
+@pytest.mark.parametrize(
+    "how",
+    [{"build": Build(sway=0.05)}, {"manner": Manner(sinking=0.8), "rate": 9}],
+    ids=["swaying", "slow and sinking"],
+)
+def test_the_alarm_is_on_time_for_an_adult_who_holds_the_breath(how):
+    pause = Pause(42, 20)
+    watch(replace(ADULT, seconds=62, pauses=(pause,), **how), profile="adult").assert_one_apnea(pause, 10)
+
+
+@pytest.mark.parametrize("depth", [0.4, 1.5])
+def test_a_sigh_is_a_breath_and_no_motion(depth):
+    scene = replace(COT, depth=depth, sighs=(Sigh(22, 5), Sigh(36)))
+    night = watch(scene)
+    assert night.states(20) == {"breathing"}
+    assert night.share_right(scene, 20, 55) >= 0.8
+
+
+@pytest.mark.parametrize("hitch", [0.15, -0.15], ids=["in", "out"])
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+def test_a_breath_with_a_hitch_counts_once(estimator, hitch):
+    scene = replace(ADULT, size=(320, 240), manner=Manner(hitch=hitch))
+    night = watch(scene, profile="adult", estimator=estimator)
+    assert night.share_right(scene, 35, 55) >= 0.8
+    assert sum(night.breaths > 35) == pytest.approx(sum(scene.breaths > 35), abs=1)
+
+
+def test_the_sleeper_may_turn_into_the_place_of_a_sleeper_who_has_left():
+    other = replace(COT, rate=16, depth=1, seed=3, pose=Pose(1.4, 0.5, 90))
+    other = replace(other, rolls=(Roll(14, 3, -0.6, 0, 0), Roll(45, 3, 0.6, 0, 0)))
+    scene = replace(COT, seconds=90, rate=36, pose=Pose(0.25), neighbour=other, rolls=(Roll(48, 4, 0.55, 0, 30),))
+    night = watch(scene)
+    assert not night.alarms
+    assert night.share_right(scene, 80, 90) >= 0.8
