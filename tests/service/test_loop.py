@@ -1,5 +1,6 @@
 """The loop with the real monitor, store and broker. The camera is a stand-in whose clock the test turns."""
 
+import json
 import logging
 import sqlite3
 import time
@@ -9,13 +10,15 @@ from datetime import datetime
 
 import pytest
 
-from breathcam.config.schema import Config, MqttConfig
+from breathcam.blackbox.replay import Replay
+from breathcam.config.schema import BlackBoxConfig, Config, MqttConfig
+from breathcam.errors import InputError
 from breathcam.hub import desk, session
 from breathcam.hub.topics import Cause
 from breathcam.monitor import Monitor
 from breathcam.monitor.lines import Event, State
 from breathcam.monitor.settings import Saved, Timing
-from breathcam.service import database, watcher
+from breathcam.service import database, health, watcher
 from breathcam.service.loop import Ending, Service
 from breathcam.service.record import Record
 from breathcam.sources.base import CameraError, SourceEnded
@@ -109,6 +112,28 @@ def test_gaps_in_a_recording_are_said_as_the_bare_monitor_says_them(config):
             said += service.turn().lines
     assert said == expected
     assert "camera_fault" in [line.event for line in said if isinstance(line, Event)]
+
+
+def test_the_black_box_holds_the_alarm_when_the_service_stops(config, tmp_path):
+    said = []
+    with Service(replace(config, black_box=BlackBoxConfig(keep=1)), HandCranked(STOPS)) as service:
+        while service.ending is None:
+            said += service.turn().lines
+    assert [line for lines in Replay(*tmp_path.glob("nursery.*.apnea_start.breath")).lines() for line in lines] == said
+
+
+def test_a_black_box_needs_a_state_directory(config):
+    with pytest.raises(InputError, match="set state_dir"):
+        Service(replace(config, black_box=BlackBoxConfig(keep=1), state_dir=None), HandCranked())
+
+
+@pytest.mark.parametrize(("estimator", "unfit"), [("pyramid", False), ("evm", True)])
+def test_health_says_if_the_method_is_unfit_for_alarms(config, subscriber, monkeypatch, estimator, unfit):
+    monkeypatch.setattr(health, "FIRST_PERIOD_SECONDS", 0)
+    monkeypatch.setattr(health, "PERIOD_SECONDS", 0.1)
+    with Service(replace(config, estimator=estimator), HandCranked(fault=CameraError("gone"))) as service:
+        wait_until(lambda: service.turn() and subscriber.values("health"))
+    assert json.loads(subscriber.values("health")[0])["unfit_for_alarms"] is unfit
 
 
 def test_the_end_of_a_file_disarms_without_a_fault(config, broker, subscriber, state_file):

@@ -17,7 +17,7 @@ ROOM = "lea_s_room"
 RATE, STATE, CAUSE = (f"sensor.{ROOM}_{name}" for name in ("breathing_rate", "state", "alarm_cause"))
 ARMED, APNEA, ALARM = (f"binary_sensor.{ROOM}_{name}" for name in ("armed", "apnea", "alarm"))
 EVENT, SWITCH = f"event.{ROOM}_event", f"switch.{ROOM}_monitoring"
-ENTITY_COUNT = 17
+ENTITY_COUNT = 18
 BEDTIME_IN = timedelta(seconds=4)
 
 

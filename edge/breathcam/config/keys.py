@@ -40,6 +40,7 @@ KEYS: dict[str, Kind] = {
     "aim.address": text("an IP address or host name of this machine", r"[\w.:%-]{1,253}"),
     "aim.port": number(0, 65535, whole=True),
     "aim.minutes": number(0.01, 240),
+    "black_box.keep": number(0, 100, whole=True),
 }
 SECTIONS = tuple(dict.fromkeys(key.partition(".")[0] for key in KEYS if "." in key))
 

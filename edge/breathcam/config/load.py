@@ -10,13 +10,19 @@ from pathlib import Path
 from typing import Any
 
 from breathcam.config.document import read_values
-from breathcam.config.schema import AimConfig, Broker, CameraConfig, Config, MqttConfig
+from breathcam.config.schema import AimConfig, BlackBoxConfig, Broker, CameraConfig, Config, MqttConfig
 from breathcam.config.text import read_text
 from breathcam.errors import InputError
 from breathcam.monitor.settings import Timing
 
 MAX_PASSWORD_BYTES = 4096
-_SECTION_TYPES = {"camera": CameraConfig, "timing": Timing, "mqtt": MqttConfig, "aim": AimConfig}
+_SECTION_TYPES = {
+    "camera": CameraConfig,
+    "timing": Timing,
+    "mqtt": MqttConfig,
+    "aim": AimConfig,
+    "black_box": BlackBoxConfig,
+}
 
 
 def load_config(

@@ -44,6 +44,11 @@ class AimConfig:
 
 
 @dataclass(frozen=True, slots=True)
+class BlackBoxConfig:
+    keep: int = 0
+
+
+@dataclass(frozen=True, slots=True)
 class Config:
     room: str = "monitor"
     name: str = "monitor"
@@ -56,6 +61,7 @@ class Config:
     timing: Timing = Timing()
     mqtt: MqttConfig = MqttConfig()
     aim: AimConfig = AimConfig()
+    black_box: BlackBoxConfig = BlackBoxConfig()
 
     @property
     def settings(self) -> Settings:

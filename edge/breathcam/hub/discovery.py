@@ -20,7 +20,11 @@ HEALTH_SENSORS = (
     ("cpu_percent", "Processor load", "%", None),
     ("temperature_c", "Temperature", "°C", "temperature"),
 )
-HEALTH_PROBLEMS = (("overloaded", "Overloaded"), ("storage_fault", "Storage fault"))
+HEALTH_PROBLEMS = (
+    ("overloaded", "Overloaded"),
+    ("storage_fault", "Storage fault"),
+    ("unfit_for_alarms", "Unfit for alarms"),
+)
 
 
 def announcements(topics: Topics, name: str, discovery_prefix: str) -> dict[str, str]:

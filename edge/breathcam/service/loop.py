@@ -7,13 +7,17 @@ from dataclasses import asdict, dataclass
 from enum import Enum, auto
 from typing import Self
 
+from breathcam.blackbox.recorder import Recorder
+from breathcam.blackbox.shelf import Shelf
 from breathcam.config.schema import Config
+from breathcam.errors import InputError
+from breathcam.estimators import FIT_FOR_ALARMS
 from breathcam.frame import Frame
 from breathcam.hub.desk import Desk
 from breathcam.hub.link import Link
 from breathcam.hub.topics import Status
 from breathcam.monitor import Monitor
-from breathcam.monitor.lines import Event, EventKind, Line, Reading, State
+from breathcam.monitor.lines import ALARMING, Event, Line, Reading, State
 from breathcam.service.health import HealthMeter
 from breathcam.service.record import Record, alarm_cause, worth_writing
 from breathcam.service.store import Store
@@ -21,10 +25,9 @@ from breathcam.service.supervisor import Supervisor
 from breathcam.service.watcher import Watcher
 from breathcam.sources.base import Source, SourceEnded
 
-# How long leaving may wait for the broker, and then for the disk: together well inside the unit's TimeoutStopSec.
+# How long leaving may wait for the broker, and then for each writer: together well inside the unit's TimeoutStopSec.
 FAREWELL_SECONDS = 3
 LAST_WRITE_SECONDS = 2
-ALARMING = (EventKind.APNEA_START, EventKind.SIGNAL_LOST, EventKind.CAMERA_FAULT)
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +48,14 @@ class Turn:
     seconds: float
 
 
+def _recorder(config: Config, monitor: Monitor) -> Recorder | None:
+    if not config.black_box.keep:
+        return None
+    if not config.state_dir:
+        raise InputError("black_box.keep needs a place for its files; set state_dir, or give --state-dir")
+    return Recorder(monitor, Shelf(config.state_dir, config.room, config.black_box.keep))
+
+
 class Service:
     """Enter it, then call `run`, or `turn` again and again.
 
@@ -58,6 +69,7 @@ class Service:
         self._source = source
         self._store = Store(config.state_dir / f"{config.room}.sqlite3" if config.state_dir else None)
         self.monitor = Monitor(config.settings, saved=self._store.record.saved)
+        self._recorder = _recorder(config, self.monitor)
         self._cause = alarm_cause(self._store.record.cause, self.monitor.alarm, [])
         self._rate: int | None = None
         self._watcher = Watcher(self.monitor, source)
@@ -70,6 +82,8 @@ class Service:
     def __enter__(self) -> Self:
         self._watcher.switch_camera()
         self._store.start()
+        if self._recorder:
+            self._recorder.start()
         self._link.start()
         self._supervisor.ready()
         return self
@@ -83,6 +97,8 @@ class Service:
             self._store.keep(Record(self.monitor.saved, self._cause))
         self._link.close(FAREWELL_SECONDS)
         self._store.close(LAST_WRITE_SECONDS)
+        if self._recorder:
+            self._recorder.close(LAST_WRITE_SECONDS)
         self._watcher.close()
 
     @property
@@ -110,6 +126,8 @@ class Service:
         commands = [self._desk.commands.popleft() for _ in range(len(self._desk.commands))]
         lines = self._watcher.digest(frame, commands)
         self._pass_on(lines)
+        if self._recorder:
+            self._recorder.note(lines, commands)
         turn = Turn(frame, lines, began, time.monotonic() - began)
         self._watcher.switch_camera()
         self._show_life(turn)
@@ -142,7 +160,11 @@ class Service:
         if turn.frame is not None:
             self._health.count_frame(turn.seconds)
         if health := self._health.report_if_due(now, self._source.dropped):
-            self._desk.report_health(asdict(health) | {"storage_fault": self._store.fault})
+            problems = {
+                "storage_fault": self._store.fault,
+                "unfit_for_alarms": self.config.estimator not in FIT_FOR_ALARMS,
+            }
+            self._desk.report_health(asdict(health) | problems)
         self._supervisor.alive(now, self._status_line)
 
     def _status_line(self) -> str:

@@ -1,0 +1,81 @@
+"""Cuts what the monitor is given into reels, and hands them to a thread that packs and writes them."""
+
+import logging
+import queue
+import threading
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+from breathcam.blackbox.file import Label
+from breathcam.blackbox.reel import Reel
+from breathcam.blackbox.shelf import Shelf
+from breathcam.hub.once import LogOnce
+from breathcam.measuring.measurement import Measurement
+from breathcam.monitor import Command, Event, Line, Monitor
+from breathcam.monitor.lines import ALARMING
+
+REEL_SECONDS = 4
+# Reels that may wait for a stalled disk. Later ones are left out, so that memory stays bounded.
+MOST_WAITING = 16
+
+log = logging.getLogger(__name__)
+
+
+class Recorder:
+    def __init__(self, monitor: Monitor, shelf: Shelf) -> None:
+        self._monitor, self._shelf = monitor, shelf
+        self._reel = self._new_reel()
+        self._latest: Measurement | None = None
+        self._waiting: queue.SimpleQueue[tuple[Reel, list[Label]] | None] = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._run, name="black box", daemon=True)
+        self._problems = LogOnce(log)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def note(self, lines: Sequence[Line], commands: Sequence[Command]) -> None:
+        """Call it after each frame or wait, with the commands that followed that. It never blocks."""
+        monitor, settings, reel = self._monitor, self._monitor.settings, self._reel
+        new = None if monitor.measurement is self._latest else monitor.measurement
+        self._latest = monitor.measurement
+        resized = new and reel.measurements and new.grid != reel.measurements[0].grid
+        if resized or (settings.roi, settings.ignore) != (reel.roi, reel.ignore):
+            self._hand_over([])
+            self._reel = reel = Reel(reel.until, monitor.saved, settings.roi, settings.ignore, reel.until)
+        if new:
+            reel.measurements.append(new)
+        reel.until, reel.commands = monitor.t, list(commands)
+        alarms = [
+            Label(settings.profile, settings.estimator, settings.timing, line.event, line.t, _now())
+            for line in lines
+            if isinstance(line, Event) and line.event in ALARMING and monitor.alarm
+        ]
+        if alarms or commands or reel.until - reel.start >= REEL_SECONDS:
+            self._hand_over(alarms)
+            self._reel = self._new_reel()
+
+    def close(self, timeout: float) -> None:
+        """Write what is unwritten, giving up after `timeout` seconds."""
+        self._hand_over([])
+        self._waiting.put(None)
+        if self._thread.is_alive():
+            self._thread.join(timeout)
+
+    def _new_reel(self) -> Reel:
+        monitor = self._monitor
+        return Reel(monitor.t, monitor.saved, monitor.settings.roi, monitor.settings.ignore, monitor.t)
+
+    def _hand_over(self, alarms: list[Label]) -> None:
+        if self._waiting.qsize() < MOST_WAITING * (2 if alarms else 1):
+            self._waiting.put((self._reel, alarms))
+        else:
+            self._problems.error("The black box will have a gap, since writing it takes too long: check the disk")
+
+    def _run(self) -> None:
+        while work := self._waiting.get():
+            self._shelf.add(*work)
+        self._shelf.close()
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
