@@ -100,7 +100,7 @@ def test_a_breath_with_a_hitch_counts_once(estimator, hitch):
 
 
 def test_the_sleeper_may_turn_into_the_place_of_a_sleeper_who_has_left():
-    other = replace(COT, rate=16, depth=1, seed=3, pose=Pose(1.4, 0.5, 90))
+    other = replace(COT, seconds=90, rate=16, depth=1, seed=3, pose=Pose(1.4, 0.5, 90))
     other = replace(other, rolls=(Roll(14, 3, -0.6, 0, 0), Roll(45, 3, 0.6, 0, 0)))
     scene = replace(COT, seconds=90, rate=36, pose=Pose(0.25), neighbour=other, rolls=(Roll(48, 4, 0.55, 0, 30),))
     night = watch(scene)
