@@ -7,6 +7,7 @@ source "$CHECKOUT/deploy/install/common.sh"
 source "$CHECKOUT/deploy/install/options.sh"
 source "$CHECKOUT/deploy/install/room.sh"
 source "$CHECKOUT/deploy/install/broker.sh"
+source "$CHECKOUT/deploy/install/sounder.sh"
 source "$CHECKOUT/deploy/install/release.sh"
 source "$CHECKOUT/deploy/install/service.sh"
 source "$CHECKOUT/deploy/install/uninstall.sh"
@@ -21,6 +22,7 @@ install_breathcam() {
   [[ -z $NEW_ROOM ]] || write_room
   try_release
   start_local_broker
+  grant_sounder_access
   activate_release
   trap - EXIT
   enable_rooms
@@ -56,7 +58,7 @@ print_next_steps() {
   Check again       sudo breathcam check --config $config
 END
   describe_local_broker "$1"
-  echo "breathcam makes no sound: set up the alarm on your hub, and try it. It is not a medical device."
+  echo "Without a [sounder] breathcam makes no sound: set up the alarm on your hub, and try it. It is not a medical device."
 }
 
 parse_options "$@"

@@ -9,6 +9,11 @@ from tests.support.broker import BrokerProcess, Subscriber
 silence_opencv()
 
 
+@pytest.fixture(autouse=True)
+def _own_state_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "xdg-state"))
+
+
 @pytest.fixture
 def needs_ffmpeg():
     if not shutil.which("ffmpeg"):

@@ -29,14 +29,16 @@ blueprint:
           filter: { integration: mqtt, domain: event }
     phones:
       name: Phones
-      description: Each needs the Home Assistant app, allowed to send critical notifications.
+      description: Each needs the Home Assistant app, allowed to send critical notifications, and a name of its own in it.
       selector:
         device:
           filter: { integration: mobile_app }
           multiple: true
     keep_ringing:
-      name: Ring again every minute
-      description: Until breathing returns, or you acknowledge the alarm or pause the monitor.
+      name: Keep ringing
+      description: >-
+        Until breathing returns, or you acknowledge the alarm or pause the monitor. Every minute at first, every 5 after
+        10 minutes and every 15 after an hour, since a phone gets only 500 notifications a day.
       default: true
       selector:
         boolean:
@@ -56,10 +58,18 @@ blueprint:
       default: "20:00:00"
       selector:
         time:
+    rearm_minutes:
+      name: Tell me when it has not armed again after
+      description: Counted from an acknowledge, or from the end of a pause.
+      default: 10
+      selector:
+        number: { min: 0.1, max: 120, step: 0.1, unit_of_measurement: min }
 
 mode: parallel
-max: 50
-max_exceeded: silent
+max: 200
+
+trigger_variables:
+  armed_sensor: !input armed_sensor
 
 # Alarms come from the retained cause, which is always the present. Events may be old: they ring only for a test,
 # and for an alarm that came and went within the last minute, while the monitor was out of reach.
@@ -94,12 +104,43 @@ triggers:
   - id: start
     trigger: homeassistant
     event: start
+  - id: disarmed
+    trigger: state
+    entity_id: !input armed_sensor
+    from: "on"
+    to: "off"
+  - id: resumed
+    trigger: state
+    entity_id: !input state_sensor
+    from: paused
+    to: ~
+  - id: storage
+    trigger: template
+    value_template: >-
+      {{ device_entities(device_id(armed_sensor) or '') | select('search', 'storage_fault')
+         | select('is_state', 'on') | list | count > 0 }}
+  - id: sounder
+    trigger: template
+    value_template: >-
+      {{ device_entities(device_id(armed_sensor) or '') | select('search', 'sounder_fault')
+         | select('is_state', 'on') | list | count > 0 }}
+  - id: button
+    trigger: event
+    event_type: mobile_app_notification_action
+  # A missing notify service ends a run, whatever continue_on_error says. So each phone gets a run of its own.
+  - id: phone
+    trigger: event
+    event_type: breathcam_notify
 
 variables:
   cause_sensor: !input cause_sensor
   state_sensor: !input state_sensor
   armed_sensor: !input armed_sensor
   phones: !input phones
+  rearm_minutes: !input rearm_minutes
+  monitor: "{{ device_id(armed_sensor) }}"
+  acknowledge_action: "BREATHCAM_ACKNOWLEDGE_{{ monitor }}"
+  pause_action: "BREATHCAM_PAUSE_{{ monitor }}"
   room: "{{ device_attr(armed_sensor, 'name_by_user') or device_attr(armed_sensor, 'name') or 'breathcam' }}"
   texts:
     apnea: No breathing seen. Check now.
@@ -111,7 +152,11 @@ variables:
     restless: Too restless to measure for several minutes.
     unarmed: It is bedtime and the monitor is not armed.
     missing: Home Assistant has started and the monitor is offline.
+    unguarded: The monitor has not found breathing again. It is not armed, and will raise no alarm.
+    storage: The monitor cannot save its state, and may forget an alarm if it restarts. Check its SD card.
+    sounder: The monitor cannot use its own buzzer, speaker or button. Check them.
   critical: [apnea, still, camera_fault, offline, brief, test]
+  answerable: [apnea, still, camera_fault, restless]
   news: >-
     {%- set cause = states(cause_sensor) -%}
     {%- if trigger.id == 'alarm' -%}
@@ -119,7 +164,17 @@ variables:
     {%- elif trigger.id == 'start' -%}
       {{ cause if cause in texts else 'missing' }}
     {%- elif trigger.id == 'minute' -%}
-      {{ cause if cause in critical and (now() - states[cause_sensor].last_changed).total_seconds() > 30 else '' }}
+      {%- set minutes = ((now() - states[cause_sensor].last_changed).total_seconds() / 60 + 0.5) | int
+          if cause in critical else 0 -%}
+      {{ cause if minutes > 0 and minutes % (1 if minutes < 10 else 5 if minutes < 60 else 15) == 0 else '' }}
+    {%- elif trigger.id in ['disarmed', 'resumed'] -%}
+      unguarded
+    {%- elif trigger.id in ['storage', 'sounder'] -%}
+      {{ trigger.id }}
+    {%- elif trigger.id == 'button' -%}
+      {{ {acknowledge_action: 'acknowledge', pause_action: 'pause'}.get(trigger.event.data.get('action'), '') }}
+    {%- elif trigger.id == 'phone' -%}
+      {{ trigger.event.data.news if trigger.event.data.get('automation') == this.entity_id else '' }}
     {%- elif trigger.id == 'offline' or (trigger.id == 'expired' and is_state(armed_sensor, 'on')) -%}
       offline
     {%- elif trigger.id == 'bedtime' and (not is_state(armed_sensor, 'on') or not has_value(state_sensor)) -%}
@@ -142,6 +197,63 @@ conditions:
   - "{{ news != '' }}"
 
 actions:
+  - if: "{{ trigger.id == 'phone' }}"
+    then:
+      - variables:
+          phone: "{{ phones[trigger.event.data.number] }}"
+          name: "{{ (device_attr(phone, 'name') or '') | slugify }}"
+          # Home Assistant has one notify service for all phones of one name, which reaches the newest.
+          namesakes: "{{ phones | map('device_attr', 'name') | select | map('slugify') | select('eq', name | string) | list }}"
+          own_entity: "{{ device_entities(phone) | select('match', 'notify[.]') | first | default('') }}"
+          text: >-
+            {{ texts[news] ~ (' Several phones are called ' ~ device_attr(phone, 'name')
+               ~ ', and only one of them rings: rename them in the app.' if namesakes | count > 1 else '') }}
+          # `push` is for iOS, the rest for Android.
+          urgency: >-
+            {{ {'push': {'sound': {'name': 'default', 'critical': 1, 'volume': 1.0}, 'interruption-level': 'critical'},
+                'ttl': 0, 'priority': 'high', 'channel': 'alarm_stream'} if news in critical else {} }}
+          buttons: >-
+            {{ {'actions': [{'action': acknowledge_action, 'title': 'Acknowledge'},
+                            {'action': pause_action, 'title': 'Pause'}]} if news in answerable else {} }}
+      - if: "{{ namesakes | count > 1 and own_entity != '' }}"
+        then:
+          # It reaches this very phone, but cannot be critical.
+          - action: notify.send_message
+            continue_on_error: true
+            target: { entity_id: "{{ own_entity }}" }
+            data: { title: "{{ room }}", message: "{{ text }}" }
+      - condition: "{{ name != '' }}"
+      - action: "notify.mobile_app_{{ name }}"
+        continue_on_error: true
+        data: { title: "{{ room }}", message: "{{ text }}", data: "{{ dict(urgency, **buttons) }}" }
+      # A muted Android phone may stay silent for that, but not for speech at the alarm's full volume.
+      - if: "{{ news in critical and device_attr(phone, 'manufacturer') not in ['Apple', none] }}"
+        then:
+          - action: "notify.mobile_app_{{ name }}"
+            data:
+              message: TTS
+              data: { ttl: 0, priority: high, media_stream: alarm_stream_max, tts_text: "{{ room }}. {{ texts[news] }}" }
+      - stop: This phone has been tried.
+  - if: "{{ news == 'acknowledge' }}"
+    then:
+      - action: button.press
+        target:
+          entity_id: >-
+            {{ device_entities(monitor) | select('match', 'button[.].*acknowledge') | list }}
+      - stop: Acknowledged.
+  - if: "{{ news == 'pause' }}"
+    then:
+      - action: switch.turn_off
+        target:
+          entity_id: "{{ device_entities(monitor) | select('match', 'switch[.]') | list }}"
+      - stop: Paused.
+  - if: "{{ news == 'unguarded' }}"
+    then:
+      - wait_template: "{{ is_state(armed_sensor, 'on') or is_state(state_sensor, 'paused') }}"
+        timeout: { seconds: "{{ rearm_minutes * 60 }}" }
+      - if: "{{ wait.completed }}"
+        then:
+          - stop: It is guarding, or was told not to.
   - if: "{{ news == 'missed' }}"
     then:
       - action: persistent_notification.create
@@ -161,14 +273,7 @@ actions:
         then:
           - stop: The monitor is there.
   - repeat:
-      for_each: "{{ phones | map('device_attr', 'name') | select | map('slugify') | list }}"
+      count: "{{ phones | count }}"
       sequence:
-        - action: "notify.mobile_app_{{ repeat.item }}"
-          continue_on_error: true
-          data:
-            title: "{{ room }}"
-            message: "{{ texts[news] }}"
-            # `push` is for iOS, the rest for Android.
-            data: >-
-              {{ {'push': {'sound': {'name': 'default', 'critical': 1, 'volume': 1.0}, 'interruption-level': 'critical'},
-                  'ttl': 0, 'priority': 'high', 'channel': 'alarm_stream'} if news in critical else {} }}
+        - event: breathcam_notify
+          event_data: { automation: "{{ this.entity_id }}", number: "{{ repeat.index - 1 }}", news: "{{ news }}" }

@@ -8,7 +8,7 @@ install_packages() {
   command -v apt-get >/dev/null || die "there is no apt-get: this installer is for Raspberry Pi OS and Debian"
   ! uses_picamera || wanted+=(python3-picamera2)
   ! uses_local_broker || wanted+=(mosquitto)
-  for package in "${wanted[@]}"; do
+  for package in "${wanted[@]}" $(sounder_packages); do
     [[ $(dpkg-query --show --showformat '${Status}' "$package" 2>/dev/null) == *'ok installed' ]] || missing+=("$package")
   done
   ((${#missing[@]})) || return 0

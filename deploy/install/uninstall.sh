@@ -19,5 +19,6 @@ remove_program() {
   systemctl stop 'breathcam@*.service'
   systemctl reset-failed 'breathcam@*.service'
   rm -rf /etc/systemd/system/*.wants/breathcam@*.service "$UNIT" "$COMMAND" "$PREFIX"
+  rm -f /etc/systemd/system/breathcam@*.service.d/sounder.conf
   systemctl daemon-reload
 }

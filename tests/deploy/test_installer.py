@@ -1,5 +1,6 @@
 """The parts of the installer that change nothing. tests/system/install.sh runs the whole of it."""
 
+import re
 import shutil
 import subprocess
 import tomllib
@@ -11,7 +12,7 @@ from breathcam.config import load_config
 from breathcam.config.load import room_slug
 
 CHECKOUT = Path(__file__).parents[2]
-PARTS = 'for part in common options room broker; do source "deploy/install/$part.sh"; done'
+PARTS = 'for part in common options room broker sounder; do source "deploy/install/$part.sh"; done'
 
 
 @pytest.fixture
@@ -112,3 +113,19 @@ def test_shellcheck_finds_nothing():
     command = ["shellcheck", "--external-sources", "--check-sourced", "--source-path=SCRIPTDIR", *scripts]
     result = subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True, timeout=120)
     assert result.returncode == 0, result.stdout
+
+
+@pytest.mark.parametrize(
+    ("sounder", "devices", "package"),
+    [("gpio = 17", ["char-gpiochip"], "python3-gpiozero"), ('device = "default"', ["char-alsa"], "alsa-utils")],
+)
+def test_only_a_room_with_a_sounder_gets_access_and_only_to_its_kind(plan, tmp_path, sounder, devices, package):
+    (tmp_path / "hall.toml").touch()
+    (tmp_path / "loft.toml").write_text(f"[sounder]\n{sounder}\n")
+    grant = "UNIT=$CONFIGS/breathcam@.service; grant_sounder_access; sounder_packages"
+    assert plan("--yes", then=grant).stdout.split()[0] == package
+    (granted,) = tmp_path.glob("*.service.d/*")
+    assert granted.parent.name == "breathcam@loft.service.d"
+    assert re.findall(r"DeviceAllow=(\S+)", granted.read_text()) == devices
+    (tmp_path / "loft.toml").write_text("")
+    assert (plan("--yes", then=grant).stdout, granted.exists()) == ("", False)

@@ -1,57 +1,22 @@
 """What the network thread says to a real broker, with the test in the frame loop's place."""
 
 import json
-import logging
 import time
-from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 
-import pytest
-
-from breathcam.config.schema import Config, MqttConfig
 from breathcam.hub import desk as desk_module
-from breathcam.hub import link as link_module
 from breathcam.hub import session as session_module
-from breathcam.hub.desk import Desk
-from breathcam.hub.link import Link
-from breathcam.hub.outbox import Outbox
-from breathcam.hub.topics import Cause, Status
 from breathcam.monitor import Command
-from breathcam.monitor.lines import Breath, Event, EventKind, Reading, State
+from breathcam.monitor.lines import Breath, Event, EventKind
 from tests.support.broker import PATIENCE_SECONDS, BrokerProcess, Subscriber, needs_mosquitto, wait_until
+from tests.support.link import APNEA, BREATHING, READING, errors, linked
 
-BREATHING = Status(State.BREATHING, 38, armed=True)
-APNEA = Status(State.APNEA, None, armed=True, alarm=True, cause=Cause.APNEA)
-READING = Reading(41, State.BREATHING, 38.4, 0.9, armed=True, alarm=False)
 ANNOUNCEMENT = "homeassistant/sensor/breathcam_nursery/rate/config"
-
-
-@pytest.fixture(autouse=True)
-def _patient(monkeypatch):
-    monkeypatch.setattr(desk_module, "STALLED_SECONDS", 600)
-    monkeypatch.setattr(desk_module, "READING_KEEPS_SECONDS", 600)
-    monkeypatch.setattr(link_module, "RETRY_SECONDS", 0.05)
-
-
-@contextmanager
-def linked(address, lines=(READING,), **options):
-    desk = Desk(BREATHING, Outbox())
-    desk.report(BREATHING, lines)
-    link = Link(Config(room="nursery", name="Léa's room", mqtt=MqttConfig(address, **options)), desk)
-    link.start()
-    try:
-        yield desk
-    finally:
-        link.close(PATIENCE_SECONDS)
 
 
 def announcements(subscriber):
     return [json.loads(message.text) for message in subscriber.messages if message.topic == ANNOUNCEMENT]
-
-
-def errors(caplog):
-    return [record.getMessage() for record in caplog.records if record.levelno == logging.ERROR]
 
 
 def test_each_topic_has_its_payload_and_only_flags_are_retained(broker, subscriber):
@@ -191,9 +156,3 @@ def test_events_that_the_broker_refuses_are_kept(tmp_path, caplog):
     assert len(desk.outbox) == 1
     (problem,) = errors(caplog)
     assert "refuses the monitor's messages" in problem
-
-
-@needs_mosquitto
-def test_two_monitors_in_one_room_are_told_so(broker, caplog):
-    with linked(broker.address), linked(broker.address):
-        wait_until(lambda: any("give each its own" in problem for problem in errors(caplog)))

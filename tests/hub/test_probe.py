@@ -44,10 +44,28 @@ class Authority:
         )
 
 
-def test_a_working_broker_hears_nothing_of_the_probe(broker, subscriber):
+def test_the_probe_touches_no_topic_of_the_monitor_and_leaves_nothing(broker, subscriber):
     assert probe(broker.address) is None
     subscriber.catch_up()
-    assert subscriber.messages == []
+    assert {message.topic.split("/")[-2] for message in subscriber.messages} == {"check"}
+    assert broker.retained() == {}
+
+
+@needs_mosquitto
+@pytest.mark.parametrize(
+    ("settings", "rules", "problem"),
+    [
+        ("", "topic read #", "read and write breathcam/monitor/#"),
+        ("", "topic write #", "read and write breathcam/monitor/#"),
+        ("", "topic breathcam/#", "read and write homeassistant/#"),
+        ("retain_available false", "topic #", "keeps no retained messages"),
+        ("max_packet_size 300", "topic #", "only 300 bytes"),
+    ],
+)
+def test_a_broker_that_lets_us_in_and_is_of_no_use(tmp_path, settings, rules, problem):
+    (tmp_path / "acl").write_text(f"{rules}\n")
+    with BrokerProcess(tmp_path, f"allow_anonymous true\nacl_file {tmp_path / 'acl'}\n{settings}") as broker:
+        assert problem in probe(broker.address)
 
 
 def test_a_broker_without_mqtt_5_will_do(tmp_path):

@@ -11,9 +11,9 @@ from datetime import datetime
 import pytest
 
 from breathcam.blackbox.replay import Replay
-from breathcam.config.schema import BlackBoxConfig, Config, MqttConfig
+from breathcam.config.schema import BlackBoxConfig
 from breathcam.errors import InputError
-from breathcam.hub import desk, session
+from breathcam.hub import desk
 from breathcam.hub.topics import Cause
 from breathcam.monitor import Monitor
 from breathcam.monitor.lines import Event, State
@@ -21,65 +21,15 @@ from breathcam.monitor.settings import Saved, Timing
 from breathcam.service import database, health, watcher
 from breathcam.service.loop import Ending, Service
 from breathcam.service.record import Record
-from breathcam.sources.base import CameraError, SourceEnded
+from breathcam.sources.base import CameraError
 from breathcam.sources.simulator import Pause, Scene
 from tests.support.broker import wait_until
+from tests.support.cranked import HandCranked, turn_to, turn_until
 from tests.support.service import SMALL
 
 BREATHES = Scene(seconds=30, size=SMALL)
 STOPS = Scene(seconds=60, size=SMALL, pauses=(Pause(30, 30),))
 EMPTY = Scene(seconds=40, size=SMALL, rate=None)
-
-
-class HandCranked:
-    """Gives its frames without waiting. When they run out it ends, or with a `fault` lets time pass."""
-
-    def __init__(self, scene=None, fault=None):
-        self.dropped, self.problem, self.is_open, self.clock = 0, None, False, 0.0
-        self.frames, self.fault = iter(scene.frames() if scene else ()), fault
-
-    def start(self):
-        self.is_open = True
-
-    def stop(self):
-        self.is_open = False
-
-    def now(self):
-        return self.clock
-
-    def read(self, timeout):
-        if frame := next(self.frames, None):
-            self.clock = max(self.clock, frame.t)
-        elif self.fault:
-            self.problem, self.clock = self.fault, self.clock + timeout
-        else:
-            raise SourceEnded
-        return frame
-
-
-@pytest.fixture
-def config(tmp_path, broker, monkeypatch):
-    monkeypatch.setattr(session, "SETTLE_SECONDS", 0)
-    return Config(room="nursery", state_dir=tmp_path, mqtt=MqttConfig(broker.address))
-
-
-@pytest.fixture
-def state_file(tmp_path):
-    return tmp_path / "nursery.sqlite3"
-
-
-def turn_until(service, condition, most=5000):
-    """The events on the way."""
-    events = []
-    for _ in range(most):
-        if condition():
-            return events
-        events += [line for line in service.turn().lines if isinstance(line, Event)]
-    raise AssertionError(f"still {service.monitor.state} after {events}")
-
-
-def turn_to(service, state):
-    return turn_until(service, lambda: service.monitor.state is state)
 
 
 def obey(service, subscriber, command, state):

@@ -4,6 +4,7 @@ import json
 import os
 import pwd
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -73,6 +74,10 @@ class BrokerProcess:
     def kill(self) -> None:
         self._process.kill()
         self._process.wait()
+
+    def reload(self) -> None:
+        """mosquitto reads its access rules again."""
+        self._process.send_signal(signal.SIGHUP)
 
     def retained(self, topic: str = "#") -> dict[str, str]:
         """What a newcomer is given, by topic."""

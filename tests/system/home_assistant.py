@@ -17,7 +17,7 @@ ROOM = "lea_s_room"
 RATE, STATE, CAUSE = (f"sensor.{ROOM}_{name}" for name in ("breathing_rate", "state", "alarm_cause"))
 ARMED, APNEA, ALARM = (f"binary_sensor.{ROOM}_{name}" for name in ("armed", "apnea", "alarm"))
 EVENT, SWITCH = f"event.{ROOM}_event", f"switch.{ROOM}_monitoring"
-ENTITY_COUNT = 18
+ENTITY_COUNT = 19
 BEDTIME_IN = timedelta(seconds=4)
 
 
@@ -25,6 +25,7 @@ class Night:
     def __init__(self, work):
         self.work, self.rig = work, Rig(work)
         self.broker = self.service = None
+        self.namesakes_inbox, self.namesakes_own_inbox, self.impatient_inbox = [], [], []
         (work / "mosquitto.conf").write_text("listener 1883 127.0.0.1\nallow_anonymous true\nlog_dest none\n")
         (work / "nursery.toml").write_text('name = "Léa\'s room"\n')
 
@@ -53,14 +54,22 @@ class Night:
         await rig.start()
         self.start_service()
         await self.shows(ARMED, "off")
-        self.device = device_registry.async_get(rig.hass).async_get_device({("mqtt", "breathcam_nursery")})
+        self.device = device_registry.async_get(rig.hass).async_get(
+            entity_registry.async_get(rig.hass).async_get(ARMED).device_id
+        )
         await until(lambda: len(self.entities()) == ENTITY_COUNT, f"{self.device.name} has {ENTITY_COUNT} entities")
         on_card = set(re.findall(r"\w+\.nursery_\w+", (DEPLOY / "card.yaml").read_text()))
         assert on_card
         assert {name.replace("nursery", ROOM) for name in on_card} <= {entity.entity_id for entity in self.entities()}
         bedtime = (dt.now() + BEDTIME_IN).strftime("%H:%M:%S")
         sensors = {"cause_sensor": CAUSE, "state_sensor": STATE, "armed_sensor": ARMED, "event_entity": EVENT}
-        await rig.install_blueprint(**sensors, remind=True, bedtime=bedtime)
+        released_inputs = {"keep_ringing": True, "offline_seconds": 15, "remind": True, "bedtime": bedtime}
+        namesakes = rig.add_namesakes(self.namesakes_inbox, self.namesakes_own_inbox)
+        await rig.install_blueprint(
+            sensors | released_inputs | {"phones": rig.phones},
+            sensors | {"phones": namesakes},
+            sensors | {"phones": [rig.add_phone("Tablet", "Apple", self.impatient_inbox)], "rearm_minutes": 0.6},
+        )
         await rig.hass.async_start()
         await rig.expect_notification("not armed", critical=False)
         await until(
@@ -71,7 +80,15 @@ class Night:
         rig = self.rig
         await until(lambda: rig.state(RATE).isdigit() and abs(int(rig.state(RATE)) - 40) <= 2, "the rate is 40 ± 2")
         notification = await rig.expect_notification("No breathing seen", critical=True, seconds=90)
+        self.alarm_notification = notification
         assert notification["title"] == "Léa's room"
+        await until(lambda: len(rig.android) == 3, "Android has the reminder, the alarm, and speech")
+        assert (rig.android[2]["message"], rig.android[2]["data"]["media_stream"]) == ("TTS", "alarm_stream_max")
+        await until(
+            lambda: len({str(message["entity_id"]) for message in self.namesakes_own_inbox}) == 2,
+            "both phones of one name are told",
+        )
+        assert "rename them" in self.namesakes_inbox[0]["message"]
         for entity_id, state in ((APNEA, "on"), (ALARM, "on"), (STATE, "apnea"), (RATE, "unknown")):
             await self.shows(entity_id, state)
         await until(lambda: rig.hass.states.get(EVENT).attributes["event_type"] == "apnea_start", "the event shows")
@@ -80,7 +97,7 @@ class Night:
         await rig.expect_notification("This is a test", critical=True)
 
     async def pause(self):
-        await self.rig.call("turn_off", SWITCH)
+        self.rig.tap(self.alarm_notification, "Pause")
         for entity_id, state in ((STATE, "paused"), (SWITCH, "off"), (ARMED, "off")):
             await self.shows(entity_id, state)
         await self.rig.call("turn_on", SWITCH)
@@ -122,9 +139,17 @@ class Night:
         self.rig.notifications.clear()
         self.start_service("rtsp://127.0.0.1:8554/absent")
         await self.rig.expect_notification("no usable picture", critical=True)
-        await self.rig.expect_notification("no usable picture", critical=True, seconds=100)
-        await self.rig.call("press", f"button.{ROOM}_acknowledge")
+        again = await self.rig.expect_notification("no usable picture", critical=True, seconds=100)
+        assert not any("not armed" in message["message"] for message in self.impatient_inbox)
+        self.rig.tap(again, "Acknowledge")
         await self.shows(ALARM, "off")
+        await until(lambda: "not armed" in self.impatient_inbox[-1]["message"], "it is said that it did not arm again")
+
+    async def faults(self):
+        for key, words in (("storage_fault", "cannot save its state"), ("sounder_fault", "own buzzer")):
+            health = {"fps": 0, "frame_ms": 0, "dropped": 0, "cpu_percent": 0, "temperature_c": 0, key: True}
+            await mqtt.async_publish(self.rig.hass, "breathcam/nursery/health", json.dumps(health))
+            await self.rig.expect_notification(words, critical=False)
 
 
 async def main(work):
@@ -137,6 +162,7 @@ async def main(work):
         await night.death()
         await night.death_without_a_will()
         await night.alarm_that_nobody_answers()
+        await night.faults()
     except BaseException:
         print(*night.rig.complaints.lines, sep="\n", file=sys.stderr)
         raise

@@ -1,20 +1,25 @@
 #!/usr/bin/env bash
-# Runs the service against a real Home Assistant and mosquitto, in a network namespace of their own. About 5 minutes.
-# Needs root, mosquitto, iproute2 and Python 3.13 (or name it with HASS_PYTHON). HASS_VENV keeps the installation.
+# Runs the service against a real Home Assistant and mosquitto, in a network namespace of their own. About 7 minutes.
+# Needs root, mosquitto and iproute2. HASS_VERSION chooses the release, and HASS_PYTHON a Python that it runs on: 3.13
+# for the default, which is the oldest that the blueprint allows. HASS_VENV keeps the installation.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 source deploy/venv.sh
 ensure_venv test
 
-hass_venv=${HASS_VENV:-$PWD/.venv-home-assistant}
+version=${HASS_VERSION:-2025.4.4}
+hass_venv=${HASS_VENV:-$PWD/.venv-home-assistant/$version}
 if [[ ! -e $hass_venv/installed ]]; then
   [[ -x $hass_venv/bin/pip ]] || "${HASS_PYTHON:-python3.13}" -m venv "$hass_venv"
-  "$hass_venv/bin/pip" install --quiet --no-compile --no-deps homeassistant==2025.4.4 uv==0.6.10
-  # Without Bluetooth, voice and JPEG, which MQTT does not use: they need long builds, and make the resolver backtrack.
-  # Its aiodns is older than pycares 5.
+  "$hass_venv/bin/pip" install --quiet --no-compile --no-deps "homeassistant==$version" uv
+  # Without voice and JPEG, which MQTT does not use: they need long builds, and make the resolver backtrack.
+  pins=(paho-mqtt==2.1.0 aiohasupervisor) unused='intents|pymicro|pyspeex|turbojpeg'
+  # So does Bluetooth in the old release, whose aiodns is also older than pycares 5.
+  [[ $version != 2025.4.* ]] || pins+=('pycares<5') unused+='|bluetooth'
   sed -n 's/^Requires-Dist: //p' "$hass_venv"/lib/*/site-packages/homeassistant-*.dist-info/METADATA |
-    grep -viE 'bluetooth|intents|pymicro|pyspeex|turbojpeg' |
-    "$hass_venv/bin/uv" pip install --quiet --python "$hass_venv" --requirements - paho-mqtt==2.1.0 'pycares<5'
+    grep -viE "$unused" |
+    "$hass_venv/bin/uv" pip install --quiet --python "$hass_venv" --requirements - "${pins[@]}" \
+      --constraints "$hass_venv"/lib/*/site-packages/homeassistant/package_constraints.txt
   touch "$hass_venv/installed"
 fi
 

@@ -1,15 +1,17 @@
-"""A real Home Assistant inside this process, with the blueprint installed. Only the phone is a stand-in."""
+"""A real Home Assistant inside this process, with the blueprint installed. Only the phones are stand-ins."""
 
 import asyncio
 import logging
 import shutil
 import time
 from pathlib import Path
+from uuid import uuid4
 
 from homeassistant import bootstrap, config_entries, core, loader
 from homeassistant.auth import auth_manager_from_config
-from homeassistant.helpers import device_registry
+from homeassistant.helpers import device_registry, entity_registry
 from homeassistant.setup import async_setup_component
+from homeassistant.util import slugify
 
 DEPLOY = Path(__file__).parents[2] / "deploy" / "home-assistant"
 
@@ -29,13 +31,14 @@ class Complaints(logging.Handler):
         self.lines = []
 
     def emit(self, record):
-        self.lines.append(f"{record.name}: {self.format(record)}")
+        if "mobile_app_lost_phone" not in (line := f"{record.name}: {self.format(record)}"):
+            self.lines.append(line)
 
 
 class Rig:
     def __init__(self, directory):
         self.hass = core.HomeAssistant(str(directory))
-        self.notifications = []
+        self.notifications, self.android = [], []
         self.complaints = Complaints()
         # Loaded ahead, as in a hub with other MQTT devices. When any device makes this release load several
         # platforms at once, it logs a warning about its own async_forward_entry_setups.
@@ -59,18 +62,42 @@ class Rig:
         # From here on: the warnings before are about this bare installation and its empty network.
         logging.getLogger().addHandler(self.complaints)
         flow = await hass.config_entries.flow.async_init("mqtt", context={"source": "user"})
-        flow = await hass.config_entries.flow.async_configure(flow["flow_id"], {"broker": "127.0.0.1", "port": 1883})
-        phone = device_registry.async_get(hass).async_get_or_create(
-            config_entry_id=flow["result"].entry_id, identifiers={("mobile_app", "phone")}, name="Sam's Phone"
-        )
-        self._phone = phone.id
-        hass.services.async_register(
-            "notify", "mobile_app_sam_s_phone", lambda call: self.notifications.append(call.data)
-        )
+        answers = {"broker": "127.0.0.1", "port": 1883}
+        if "other_settings" in flow["data_schema"].schema:
+            answers["other_settings"] = {"set_client_cert": False, "set_ca_cert": "off", "transport": "tcp"}
+        self._entry = (await hass.config_entries.flow.async_configure(flow["flow_id"], answers))["result"].entry_id
+        self.phones = [
+            self.add_phone("Lost Phone", "Apple", None),
+            self.add_phone("Sam's Phone", "Apple", self.notifications),
+            self.add_phone("Pixel", "Google", self.android),
+        ]
 
-    async def install_blueprint(self, **inputs):
-        use = {"path": "breathcam/blueprint.yaml", "input": inputs | {"phones": [self._phone]}}
-        assert await async_setup_component(self.hass, "automation", {"automation": [{"use_blueprint": use}]})
+    def add_phone(self, name, manufacturer, inbox):
+        """As the mobile_app integration does it: a later phone takes over the notify service of its name."""
+        phone = device_registry.async_get(self.hass).async_get_or_create(
+            config_entry_id=self._entry, identifiers={("mobile_app", uuid4().hex)}, name=name, manufacturer=manufacturer
+        )
+        if inbox is not None:
+            self.hass.services.async_register(
+                "notify", slugify(f"mobile_app_{name}"), lambda call: inbox.append(call.data)
+            )
+        return phone.id
+
+    def add_namesakes(self, inbox, own_inbox):
+        """Two phones of one name. Newer releases give each a notify entity."""
+        phones = [self.add_phone("iPhone", "Apple", inbox) for _ in range(2)]
+        for phone in phones:
+            entity_registry.async_get(self.hass).async_get_or_create("notify", "mobile_app", phone, device_id=phone)
+        self.hass.services.async_register("notify", "send_message", lambda call: own_inbox.append(call.data))
+        return phones
+
+    async def install_blueprint(self, *automations):
+        uses = [{"use_blueprint": {"path": "breathcam/blueprint.yaml", "input": inputs}} for inputs in automations]
+        assert await async_setup_component(self.hass, "automation", {"automation": uses})
+
+    def tap(self, notification, title):
+        (action,) = (button["action"] for button in notification["data"]["actions"] if button["title"] == title)
+        self.hass.bus.async_fire("mobile_app_notification_action", {"action": action})
 
     def state(self, entity_id):
         return (state := self.hass.states.get(entity_id)) and state.state

@@ -31,7 +31,7 @@ def held_by_service(config: Config) -> list[Finding]:
     device = _device(config.camera.source)
     if device is None:
         return []
-    for room, status in _running_rooms().items():
+    for room, status in running_rooms().items():
         if _device_of(room) == device:
             unit = f"breathcam@{room}"
             held = f"the running service {unit} holds the camera, and says: {status or 'starting'}"
@@ -60,7 +60,7 @@ def _device_of(room: str) -> str | None:
         return None  # opening the camera will show whether it is busy
 
 
-def _running_rooms() -> dict[str, str]:
+def running_rooms() -> dict[str, str]:
     """The status line of each service that runs, or is about to run again."""
     command = ["systemctl", "show", "--property=Id,ActiveState,StatusText", "breathcam@*.service"]
     try:

@@ -18,6 +18,7 @@ from breathcam.service.aim.link import links, qr_code
 from breathcam.service.aim.preview import Preview
 from breathcam.service.journal import logging_to_stderr
 from breathcam.service.process import leave
+from breathcam.service.state_folder import with_users_folder
 from breathcam.sources import open_source
 
 # The unit's StateDirectory, without the room.
@@ -56,8 +57,10 @@ def _config(args: argparse.Namespace) -> Config:
         args.config = installed.only_config()
     config = config_from_args(args, with_password=False)
     # systemd tells only the service where its state is.
-    if not config.state_dir and args.config and args.config.parent.resolve() == installed.CONFIGS.resolve():
+    is_installed = args.config and args.config.parent.resolve() == installed.CONFIGS.resolve()
+    if is_installed and config.save_state and not config.state_dir:
         config = replace(config, state_dir=STATES / args.config.stem)
+    config = with_users_folder(config)
     given = {name: getattr(args, name) for name in _OPTIONS if getattr(args, name) is not None}
     return replace(config, aim=replace(config.aim, **given))
 
@@ -84,7 +87,7 @@ def _preview(config: Config) -> int:
         _announce(config, *preview.page.open(config.aim))
         print("No running service was found, so this is a preview, and sends no alarm. Ctrl-C ends it.", flush=True)
         if not config.state_dir:
-            print("Boxes are not saved without a state directory: give this and 'run' one --state-dir.", flush=True)
+            print("Boxes are not saved without a state directory.", flush=True)
         ending, reason = preview.run()
     with contextlib.suppress(OSError):
         print(f"The page is closed: {reason}.")

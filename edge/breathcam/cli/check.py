@@ -1,4 +1,4 @@
-"""Try the config, camera, frame rate, light, breathing signal and broker."""
+"""Try the config, camera, frame rate, light, breathing signal, broker and sounder."""
 
 import argparse
 import os
@@ -7,16 +7,17 @@ import sys
 from breathcam.checks.finding import Finding, Verdict
 from breathcam.checks.installed import held_by_service, only_config
 from breathcam.checks.picture import judge
+from breathcam.checks.sounder import try_sounder
 from breathcam.checks.watch import watch
 from breathcam.cli.options import add_config_options, checked, config_from_args
-from breathcam.config.schema import MqttConfig
+from breathcam.config.schema import Config
 from breathcam.config.values import number
 from breathcam.hub.probe import probe_broker
 from breathcam.monitor import Monitor
 from breathcam.sources import open_source
 
 WATCH_SECONDS = 45  # four breaths at the slowest rate that a profile covers
-BROKER_SECONDS = 10
+BROKER_SECONDS = 15
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     if args.config_only:
         return 0
     source = open_source(config.camera)
-    findings += _show(_broker(config.mqtt))
+    findings += _show(_broker(config), *try_sounder(config))
 
     wedged = False
     if not (about_picture := held_by_service(config)):
@@ -53,10 +54,13 @@ def run(args: argparse.Namespace) -> int:
     return int(any(finding.verdict is Verdict.FAIL for finding in findings))
 
 
-def _broker(mqtt: MqttConfig) -> Finding:
-    if problem := probe_broker(mqtt, BROKER_SECONDS):
+def _broker(config: Config) -> Finding:
+    mqtt = config.mqtt
+    if problem := probe_broker(mqtt, BROKER_SECONDS, config.room):
         return Finding("broker", Verdict.FAIL, problem)
-    return Finding("broker", Verdict.OK, f"connected to {mqtt.broker.host}, port {mqtt.broker.port}")
+    return Finding(
+        "broker", Verdict.OK, f"connected to {mqtt.broker.host}, port {mqtt.broker.port}, and heard a message back"
+    )
 
 
 def _show(*findings: Finding) -> list[Finding]:

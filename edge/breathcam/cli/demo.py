@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from breathcam.cli.options import add_monitor_options, checked, config_from_args
 from breathcam.config import Config, MqttConfig
+from breathcam.config.schema import BlackBoxConfig, SounderConfig
 from breathcam.config.values import SOURCE, number
 from breathcam.hub.embedded import embedded_broker
 from breathcam.hub.viewer import printing_what_arrives
@@ -39,8 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    # No state directory: a demo must not disarm the real monitor of the same config.
+    # A demo must not disarm the real monitor of the same config, nor take its buzzer.
     config = replace(config_from_args(args, with_password=False), room="demo", state_dir=None)
+    config = replace(config, black_box=BlackBoxConfig(), sounder=SounderConfig())
     source, subject = _choose_source(config, simulated=args.source is None)
     limit = args.seconds or (None if isinstance(source, Playback) else LIVE_SECONDS)
 

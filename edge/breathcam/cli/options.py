@@ -16,6 +16,7 @@ _OVERRIDES = {
     "profile": "profile",
     "estimator": "estimator",
     "state_dir": "state_dir",
+    "save_state": "save_state",
     "roi": "roi",
 }
 
@@ -50,11 +51,14 @@ def add_config_options(parser: argparse.ArgumentParser) -> None:
         (
             "state_dir",
             "DIR",
-            "where the armed state and unsent events are kept (default: $STATE_DIRECTORY, or nowhere)",
+            "where the armed state and unsent events are kept (default: $STATE_DIRECTORY, or ~/.local/state/breathcam)",
         ),
     ):
         option = "--" + name.replace("_", "-")
         parser.add_argument(option, type=checked(KEYS[_OVERRIDES[name]]), metavar=metavar, help=purpose)
+    parser.add_argument(
+        "--no-state", dest="save_state", action="store_false", default=None, help="keep nothing on disk"
+    )
 
 
 def config_from_args(args: argparse.Namespace, *, with_password: bool = True) -> Config:

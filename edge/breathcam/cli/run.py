@@ -9,6 +9,7 @@ from breathcam.service.aim.attach import aiming_on_request
 from breathcam.service.journal import logging_to_stderr
 from breathcam.service.loop import Service
 from breathcam.service.process import leave, run_until_signalled
+from breathcam.service.state_folder import held_alone, with_users_folder
 from breathcam.sources import open_source
 
 log = logging.getLogger(__name__)
@@ -19,9 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    config = config_from_args(args)
+    config = with_users_folder(config_from_args(args))
     source = open_source(config.camera)
-    with logging_to_stderr():
+    with logging_to_stderr(), held_alone(config) as config:
         service = Service(config, source)
         log.info("Watching %s for '%s' (%s, %s)", config.camera.source, config.room, config.profile, config.estimator)
         if config.estimator not in FIT_FOR_ALARMS:

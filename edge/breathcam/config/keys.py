@@ -10,6 +10,7 @@ FORMAT_VERSION = 1
 DAY_SECONDS = 86400
 
 _TOPIC = text("topic levels of letters, digits, _, . and -, joined by /", r"(?=.{1,100}$)[\w.-]+(/[\w.-]+)*")
+_GPIO = number(0, 27, whole=True)
 
 KEYS: dict[str, Kind] = {
     "version": choice([FORMAT_VERSION]),
@@ -19,6 +20,7 @@ KEYS: dict[str, Kind] = {
     "roi": REGION,
     "ignore": REGIONS,
     "state_dir": PATH,
+    "save_state": SWITCH,
     "camera.source": SOURCE,
     "camera.fps": number(4, 60),  # 90 breaths/min needs more than 3 frames a second
     "camera.rotation": choice([0, 90, 180, 270]),
@@ -41,6 +43,9 @@ KEYS: dict[str, Kind] = {
     "aim.port": number(0, 65535, whole=True),
     "aim.minutes": number(0.01, 240),
     "black_box.keep": number(0, 100, whole=True),
+    "sounder.gpio": _GPIO,
+    "sounder.button_gpio": _GPIO,
+    "sounder.device": text("an ALSA name of up to 200 characters", r".{1,200}"),
 }
 SECTIONS = tuple(dict.fromkeys(key.partition(".")[0] for key in KEYS if "." in key))
 

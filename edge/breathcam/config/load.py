@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from breathcam.config.document import read_values
-from breathcam.config.schema import AimConfig, BlackBoxConfig, Broker, CameraConfig, Config, MqttConfig
+from breathcam.config.schema import AimConfig, BlackBoxConfig, Broker, CameraConfig, Config, MqttConfig, SounderConfig
 from breathcam.config.text import read_text
 from breathcam.errors import InputError
 from breathcam.monitor.settings import Timing
@@ -22,6 +22,7 @@ _SECTION_TYPES = {
     "mqtt": MqttConfig,
     "aim": AimConfig,
     "black_box": BlackBoxConfig,
+    "sounder": SounderConfig,
 }
 
 
@@ -38,12 +39,16 @@ def load_config(
     values["room"] = room_slug(file.stem if file else name)
     if state_directories := os.environ.get("STATE_DIRECTORY"):
         values.setdefault("state_dir", Path(state_directories.split(":")[0]))
+    if not values.get("save_state", True):
+        values.pop("state_dir", None)
     password_file = values.pop("mqtt.password_file", None)
     if with_password:
         broker = values.get("mqtt.broker", Broker())
         values["mqtt.broker"] = replace(broker, password=_password(broker, password_file))
     if "mqtt.key_file" in values and "mqtt.cert_file" not in values:
         raise InputError(f"{file}: mqtt.key_file is of no use without its certificate; set mqtt.cert_file too")
+    if values.get("sounder.gpio", -1) == values.get("sounder.button_gpio"):
+        raise InputError(f"{file}: sounder.gpio and sounder.button_gpio are the same pin; give each its own")
 
     for section, section_type in _SECTION_TYPES.items():
         keys = [key for key in values if key.startswith(f"{section}.")]

@@ -49,6 +49,13 @@ class BlackBoxConfig:
 
 
 @dataclass(frozen=True, slots=True)
+class SounderConfig:
+    gpio: int | None = None
+    button_gpio: int | None = None
+    device: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Config:
     room: str = "monitor"
     name: str = "monitor"
@@ -62,6 +69,8 @@ class Config:
     mqtt: MqttConfig = MqttConfig()
     aim: AimConfig = AimConfig()
     black_box: BlackBoxConfig = BlackBoxConfig()
+    sounder: SounderConfig = SounderConfig()
+    save_state: bool = True
 
     @property
     def settings(self) -> Settings:

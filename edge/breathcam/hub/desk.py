@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime, timedelta
 
 from breathcam.hub.outbox import Letter, Outbox
-from breathcam.hub.topics import Status
+from breathcam.hub.topics import Retained, Status
 from breathcam.monitor import Command
 from breathcam.monitor.lines import Event, Line, Reading, as_json
 
@@ -23,7 +23,12 @@ QUEUE_LENGTH = 120
 
 
 class Desk:
-    def __init__(self, status: Status, outbox: Outbox) -> None:
+    """With `inherits`, nothing is published until the frame loop has taken in what the broker retains."""
+
+    def __init__(self, status: Status, outbox: Outbox, *, inherits: bool = False) -> None:
+        self.inheriting = inherits
+        self.retained: Retained | None = None
+        self.sent_readings: deque[str] = deque(maxlen=QUEUE_LENGTH)
         self.status = status
         self.outbox = outbox
         self.has_read = False
@@ -33,7 +38,7 @@ class Desk:
         self.doorbell.setblocking(False)
         self._button.setblocking(False)
         self._readings: deque[tuple[float, str]] = deque(maxlen=QUEUE_LENGTH)
-        self._reported_at = time.monotonic()
+        self._reported_at = self._outdated = time.monotonic()
 
     def report(self, status: Status, lines: Iterable[Line] = (), now: float = 0) -> None:
         """Called at every turn of the frame loop. `now` is the present on the lines' clock."""
@@ -51,6 +56,13 @@ class Desk:
         if news:
             self.ring()
 
+    def inherited(self, *, changed: bool) -> None:
+        """Call it after the report that takes `retained` into account."""
+        if changed:
+            self._outdated = time.monotonic()
+        self.inheriting, self.retained = False, None
+        self.ring()
+
     def report_health(self, health: Mapping[str, object]) -> None:
         self.health = json.dumps(health)
         self.ring()
@@ -60,7 +72,10 @@ class Desk:
         return time.monotonic() - self._reported_at > STALLED_SECONDS
 
     def take_readings(self) -> list[str]:
-        return [self._readings.popleft()[1] for _ in range(len(self._readings))]
+        queued = [self._readings.popleft() for _ in range(len(self._readings))]
+        readings = [reading for made, reading in queued if made >= self._outdated]
+        self.sent_readings.extend(readings)
+        return readings
 
     def drop_old_readings(self) -> None:
         oldest = time.monotonic() - READING_KEEPS_SECONDS

@@ -23,6 +23,7 @@ HEALTH_SENSORS = (
 HEALTH_PROBLEMS = (
     ("overloaded", "Overloaded"),
     ("storage_fault", "Storage fault"),
+    ("sounder_fault", "Sounder fault"),
     ("unfit_for_alarms", "Unfit for alarms"),
 )
 

@@ -1,6 +1,7 @@
 """The network thread: it connects, and connects again, for as long as the service runs."""
 
 import logging
+import math
 import threading
 import time
 
@@ -11,6 +12,7 @@ from breathcam.hub.desk import Desk
 from breathcam.hub.discovery import announcements
 from breathcam.hub.once import LogOnce
 from breathcam.hub.problems import BrokerError, address
+from breathcam.hub.scout import Scout
 from breathcam.hub.session import Session
 from breathcam.hub.topics import Topics
 
@@ -21,9 +23,9 @@ RETRY_SECONDS = 1
 TICK_SECONDS = 0.5
 # A connection that lasts this long ends an outage. Until then a flapping link is logged only once.
 STEADY_SECONDS = 60
-# This many short connections in a row look like two monitors that push each other off the broker.
-RIVALRY_CONNECTIONS = 5
-RIVALRY_SECONDS = 5
+# Another monitor keeps the room for this long after its last reading: time for it to restart, and for the hub to ring.
+RIVAL_SECONDS = 30
+SCOUT_TICK_SECONDS = 0.1
 
 log = logging.getLogger(__name__)
 
@@ -31,15 +33,25 @@ log = logging.getLogger(__name__)
 class Link:
     def __init__(self, config: Config, desk: Desk) -> None:
         tls_context(config.mqtt)  # unusable certificate files are a wrong config: say so before starting
-        self.connected = False
+        self._session: Session | None = None
         self._config, self._desk = config, desk
         self._topics = Topics(config.mqtt.prefix, config.room)
         self._problems = LogOnce(log)
         self._recovery_is_news = True
-        self._short_connections = 0
+        self._rival_heard_at = -math.inf
         self._leaving = threading.Event()
         self._leave_by = 0.0
         self._thread = threading.Thread(target=self._run, name="hub", daemon=True)
+
+    @property
+    def heard(self) -> bool:
+        """The broker passes the monitor's messages on."""
+        return bool((session := self._session) and session.heard)
+
+    @property
+    def displaced(self) -> bool:
+        """Another monitor has the room."""
+        return time.monotonic() - self._rival_heard_at < RIVAL_SECONDS
 
     def start(self) -> None:
         self._thread.start()
@@ -73,22 +85,48 @@ class Link:
 
     def _connect_and_talk(self) -> None:
         mqtt, topics = self._config.mqtt, self._topics
+        scout = Scout(mqtt, topics, self._desk.sent_readings, CONNECT_TIMEOUT_SECONDS)
+        try:
+            if not self._wait_for_room(scout):
+                return
+        finally:
+            scout.connection.close(cancel_will=True)
+        if self._desk.inheriting:
+            self._desk.retained = scout.retained
         # With a fixed client id a new connection replaces a dead one, whose will cannot then come later.
-        connection = connect(mqtt, topics.device_id, will_topic=topics["availability"], timeout=CONNECT_TIMEOUT_SECONDS)
+        will = topics["availability"]
+        connection = connect(
+            mqtt, topics.device_id, will_topic=will, timeout=CONNECT_TIMEOUT_SECONDS, earlier=scout.connection
+        )
         if self._recovery_is_news:
             log.info("Connected to the broker at %s, publishing under %s", address(mqtt.broker), topics[""])
         self._recovery_is_news = False
-        self.connected, parted = True, False
+        parted = False
         try:
             parted = self._talk(connection)
         finally:
-            self.connected = False
+            self._session = None
             connection.close(cancel_will=parted)
+
+    def _wait_for_room(self, scout: Scout) -> bool:
+        """False if the service leaves first."""
+        while not scout.knows_enough or self.displaced:
+            if self._leaving.is_set() and (self.displaced or time.monotonic() > self._leave_by):
+                return False
+            if not scout.listen(SCOUT_TICK_SECONDS):
+                raise self._lost(0)
+            if scout.rival_heard_at:
+                self._rival_heard_at = scout.rival_heard_at
+                self._complain(
+                    f"Another monitor is online in the room '{self._config.room}', so this one publishes nothing "
+                    "and its alarms reach no hub: give each its own room"
+                )
+        return True
 
     def _talk(self, connection: Connection) -> bool:
         """Returns, once the service leaves, whether the broker has confirmed `offline`."""
         mqtt = self._config.mqtt
-        session = Session(
+        session = self._session = Session(
             connection,
             self._desk,
             self._topics,
@@ -110,11 +148,5 @@ class Link:
     def _lost(self, lasted: float) -> BrokerError:
         if lasted >= STEADY_SECONDS:
             self._problems.forget()
-        self._short_connections = self._short_connections + 1 if lasted < RIVALRY_SECONDS else 0
         where = address(self._config.mqtt.broker)
-        if self._short_connections >= RIVALRY_CONNECTIONS:
-            return BrokerError(
-                f"The broker at {where} keeps dropping the monitor: "
-                f"if another one also uses the room '{self._config.room}', give each its own"
-            )
         return BrokerError(f"Lost the broker at {where}: still watching, and events are kept until it is back")

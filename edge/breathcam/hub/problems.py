@@ -2,11 +2,13 @@
 
 import socket
 import ssl
+from collections.abc import Mapping
 
 from paho.mqtt.reasoncodes import ReasonCode
 
 from breathcam.config.schema import Broker
 from breathcam.errors import BreathcamError
+from breathcam.hub.limits import LARGEST_INCOMING, Limits
 
 # MQTT 5 reason codes. paho maps the refusals of MQTT 3.1.1 onto them.
 UNSUPPORTED_VERSION = 132
@@ -62,3 +64,16 @@ def explain_refusal(broker: Broker, reason: ReasonCode) -> str:
     if broker.username is None:
         return f"The broker at {where} needs a user name and password: use mqtt://USER@HOST and mqtt.password_file"
     return f"The broker at {where} rejected the user name or password: check them, and mqtt.password_file"
+
+
+def explain_refused(topics: str) -> str:
+    return f"The broker refuses the monitor's messages: let its user read and write {topics}"
+
+
+def explain_limits(limits: Limits, announcements: Mapping[str, str]) -> str | None:
+    """None if the monitor can do its work within them."""
+    if not limits.retains:
+        return "The broker keeps no retained messages, so a hub that restarts misses an alarm: allow them"
+    if not all(limits.fits(*message) for message in announcements.items()):
+        return f"The broker takes packets of only {limits.packet_bytes} bytes: allow {LARGEST_INCOMING}"
+    return None

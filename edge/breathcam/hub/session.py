@@ -1,8 +1,10 @@
 """What is said over one connection. It starts from nothing, so each connection tells the broker everything."""
 
 import logging
+import math
 import time
 
+from breathcam.hub import problems
 from breathcam.hub.connection import Connection, Message
 from breathcam.hub.desk import Desk
 from breathcam.hub.once import LogOnce
@@ -17,6 +19,10 @@ SETTLE_SECONDS = 2
 LATECOMER_SECONDS = 30
 # Few enough that a new alarm flag never queues behind a long backlog.
 EVENTS_IN_FLIGHT = 10
+# Without MQTT 5 a refusal is silent, and shows only in that `online` has not come back by then.
+ECHO_SECONDS = 10
+# A longer command may have been cut short.
+LONGEST_COMMAND = 100
 
 log = logging.getLogger(__name__)
 
@@ -31,10 +37,10 @@ class Session:
         topics: Topics,
         announcements: dict[str, str],
         birth_topic: str | None,
-        problems: LogOnce,
+        complaints: LogOnce,
     ) -> None:
         self._connection, self._desk, self._topics = connection, desk, topics
-        self._announcements, self._birth_topic, self._problems = announcements, birth_topic, problems
+        self._announcements, self._birth_topic, self._problems = announcements, birth_topic, complaints
         self._began = time.monotonic()
         self._said: dict[str, str] = {}
         self._repeat_at = self._began + SETTLE_SECONDS
@@ -42,7 +48,11 @@ class Session:
         self._in_flight: dict[int, Letter] = {}
         self._refused: set[Letter] = set()
         self._early_events: list[Letter] = []
-        self._leaving = False
+        self._leaving = self._was_refused = False
+        self._echo_due = math.inf
+        self.heard = False  # the broker passes the monitor's messages on
+        if problem := problems.explain_limits(connection.limits, announcements):
+            complaints.error(problem)
         desk.drop_old_readings()
         for topic in filter(None, (topics["command"], topics["availability"], birth_topic)):
             connection.subscribe(topic)
@@ -62,17 +72,23 @@ class Session:
 
     def speak(self) -> None:
         """Bring the broker up to date."""
-        letters = self._desk.outbox.oldest(EVENTS_IN_FLIGHT)  # read before the status, which is then no older
-        readings = self._desk.take_readings()
+        # Read before the status, which is then no older.
+        letters, inheriting = self._desk.outbox.oldest(EVENTS_IN_FLIGHT), self._desk.inheriting
+        readings = [] if inheriting else self._desk.take_readings()
         status, stalled = self._desk.status, self._desk.stalled
-        for name, value in status.retained_values().items():
+        if time.monotonic() > self._echo_due:
+            self._on_refusal()
+        # What an unfinished start knows may be milder than what the broker holds.
+        for name, value in ({} if inheriting else status.retained_values()).items():
             self._say(name, value, retain=True)
-        if not stalled:
+        if not (stalled or inheriting):
             self._say_expiring(status.expiring_values())
         # After the values, so that `online` never vouches for what an earlier run left behind.
         if stalled or (self._leaving and self._refused.issuperset(letters)):
             self._say("availability", OFFLINE, retain=True)
-        elif self._desk.has_read:  # a service that keeps dying at its start must not look alive
+        elif self._desk.has_read and not inheriting:  # a service that keeps dying at its start must not look alive
+            if self._said.get("availability") != ONLINE:
+                self._echo_due = min(self._echo_due, time.monotonic() + ECHO_SECONDS)
             self._say("availability", ONLINE, retain=True)
         if self._leaving or ("availability" in self._said and time.monotonic() >= self._events_from):
             for letter in letters:
@@ -102,6 +118,12 @@ class Session:
         if (now := time.monotonic()) >= self._repeat_at:
             self._repeat_at = now + REPEAT_SECONDS - (now - self._repeat_at) % REPEAT_SECONDS  # without drift
             self._refused.clear()
+            if self._was_refused:  # the broker's rules may have been mended
+                self._announce()
+            if self._was_refused or not self._connection.limits.retains:
+                self._said.clear()
+                self._desk.ring()
+            self._was_refused = False
             for name in values:
                 self._said.pop(name, None)
         for name, value in values.items():
@@ -118,13 +140,10 @@ class Session:
         for topic, payload in self._announcements.items():
             self._connection.send_confirmed(topic, payload, retain=True)
 
-    def _on_answer(self, message_id: int, accepted: bool) -> None:
-        letter = self._in_flight.pop(message_id, None)
+    def _on_answer(self, ticket: int, accepted: bool) -> None:
+        letter = self._in_flight.pop(ticket, None)
         if not accepted:
-            self._problems.error(
-                f"The broker refuses the monitor's messages: let its user read and write {self._topics['#']}"
-                + (" and the discovery topics" if self._announcements else "")
-            )
+            self._on_refusal()
             if letter:
                 self._refused.add(letter)
         elif letter:
@@ -132,15 +151,23 @@ class Session:
             if self.seconds < LATECOMER_SECONDS:
                 self._early_events.append(letter)
 
+    def _on_refusal(self) -> None:
+        self._was_refused, self._echo_due = True, math.inf
+        discovery = " and the discovery topics" if self._announcements else ""
+        self._problems.error(problems.explain_refused(self._topics["#"] + discovery))
+
     def _on_message(self, message: Message) -> None:
         if message.topic == self._topics["command"]:
             self._on_command(message)
         elif message.topic == self._birth_topic:
             if message.text == ONLINE:
                 self._on_hub_started(message.retained)
-        elif message.text != ONLINE and self._said.get("availability") == ONLINE:
-            # Some brokers send an earlier connection's will late.
-            del self._said["availability"]
+        elif self._said.get("availability") == ONLINE:
+            self.heard = message.text == ONLINE
+            if self.heard:
+                self._echo_due = math.inf
+            else:  # some brokers send an earlier connection's will late
+                del self._said["availability"]
 
     def _on_command(self, message: Message) -> None:
         word = message.text.strip().lower()
@@ -148,7 +175,7 @@ class Session:
             return
         if message.retained:
             self._problems.error(f"Ignored a retained message on {message.topic}: publish commands without retain")
-        elif word in tuple(Command):
+        elif len(message.text) <= LONGEST_COMMAND and word in tuple(Command):
             self._desk.commands.append(Command(word))
         else:
             self._problems.error(f"Ignored an unknown command on {message.topic}: use {', '.join(Command)}")

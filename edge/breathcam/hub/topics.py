@@ -1,10 +1,12 @@
 """The topics of one room, and the plain values that they carry."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
 from breathcam.monitor.lines import State
+from breathcam.monitor.settings import Saved
 
 ONLINE, OFFLINE = "online", "offline"
 
@@ -28,6 +30,7 @@ class Status:
     armed: bool = False
     alarm: bool = False
     cause: Cause = Cause.NONE
+    vouched: bool = True  # else it does not know that there is no alarm
 
     def retained_values(self) -> dict[str, str]:
         """The cause comes first, so that whoever reacts to the alarm can already read it."""
@@ -37,10 +40,31 @@ class Status:
             "armed": self.armed,
             "monitoring": self.state is not State.PAUSED,
         }
-        return {"alarm_cause": self.cause.value} | {name: "ON" if on else "OFF" for name, on in flags.items()}
+        values = {"alarm_cause": self.cause.value} | {name: "ON" if on else "OFF" for name, on in flags.items()}
+        return values if self.vouched else {name: values[name] for name in ("armed", "monitoring")}
 
     def expiring_values(self) -> dict[str, str]:
         return {"state": self.state.value, "rate": str(self.rate)}
+
+
+@dataclass(frozen=True, slots=True)
+class Retained:
+    """What the broker remembers of a room."""
+
+    saved: Saved | None = None  # None if it holds no alarm flag
+    cause: Cause = Cause.NONE
+    monitoring: bool = False
+
+    @staticmethod
+    def of(values: Mapping[str, str]) -> "Retained":
+        armed, alarm, apnea, monitoring = (
+            values.get(name) == "ON" for name in ("armed", "alarm", "apnea", "monitoring")
+        )
+        cause = next((cause for cause in Cause if cause == values.get("alarm_cause")), Cause.NONE)
+        # The flags go out one by one, so a monitor may have died between two.
+        alarm |= apnea or cause is not Cause.NONE
+        known = alarm or values.get("alarm") == "OFF"
+        return Retained(Saved(armed or alarm, alarm, apnea) if known else None, cause, monitoring)
 
 
 @dataclass(frozen=True, slots=True)

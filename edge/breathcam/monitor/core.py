@@ -85,6 +85,10 @@ class Monitor:
             self._watch = self._measurer = None  # the next sleeper may lie anywhere
         return lines
 
+    def inherit(self, saved: Saved) -> list[Line]:
+        """Be armed or alarmed if `saved` was, for a start whose own saved state is in doubt. Nothing is turned off."""
+        return [*self._table.inherit(saved)]
+
     def set_regions(self, roi: Region | None, ignore: tuple[Region, ...]) -> None:
         self._settings = replace(self._settings, roi=roi, ignore=ignore)
         if self._watch:

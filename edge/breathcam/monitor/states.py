@@ -113,6 +113,18 @@ class StateTable:
                 self._say(EventKind.TEST)
         return self._after_time_limits()
 
+    def inherit(self, saved: Saved) -> list[Event]:
+        """Take the graver of the present and another account of what was before the start."""
+        if saved.armed and self.state not in (State.PAUSED, State.BREATHING):
+            if saved.apnea and not self.alarm:
+                self._say(EventKind.APNEA_END, "camera_fault", timed=True)
+            if not self.armed:
+                self._last_breath = self._t
+            self.armed, self.alarm = True, self.alarm or saved.alarm or self.state is State.BLIND
+            if self.state is State.SEARCHING:
+                self._enter(State.REACQUIRING)
+        return self._after_time_limits()
+
     def _after_time_limits(self) -> list[Event]:
         timing, spent = self._timing, self._t - self._entered
         restless = self._t - self._last_breath >= timing.restless_seconds

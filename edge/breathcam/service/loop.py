@@ -15,19 +15,25 @@ from breathcam.estimators import FIT_FOR_ALARMS
 from breathcam.frame import Frame
 from breathcam.hub.desk import Desk
 from breathcam.hub.link import Link
-from breathcam.hub.topics import Status
-from breathcam.monitor import Monitor
+from breathcam.hub.topics import Cause, Retained, Status
+from breathcam.monitor import Command, Monitor
 from breathcam.monitor.lines import ALARMING, Event, Line, Reading, State
 from breathcam.service.health import HealthMeter
+from breathcam.service.heritage import Heritage
 from breathcam.service.record import Record, alarm_cause, worth_writing
 from breathcam.service.store import Store
 from breathcam.service.supervisor import Supervisor
 from breathcam.service.watcher import Watcher
+from breathcam.sounder.sounder import Sounder
 from breathcam.sources.base import Source, SourceEnded
 
 # How long leaving may wait for the broker, and then for each writer: together well inside the unit's TimeoutStopSec.
 FAREWELL_SECONDS = 3
 LAST_WRITE_SECONDS = 2
+LAST_BEEP_SECONDS = 0.5
+# How long the first publishing waits to learn whether the disk can be written.
+FIRST_WRITE_SECONDS = 3
+SOUNDER_FAULT = "sounder fault"
 
 log = logging.getLogger(__name__)
 
@@ -72,8 +78,10 @@ class Service:
         self._recorder = _recorder(config, self.monitor)
         self._cause = alarm_cause(self._store.record.cause, self.monitor.alarm, [])
         self._rate: int | None = None
+        self._heritage = Heritage(self.monitor, self._store)
+        self._sounder = Sounder(config.sounder)
         self._watcher = Watcher(self.monitor, source)
-        self._desk = Desk(self.status, self._store.outbox)
+        self._desk = Desk(self.status, self._store.outbox, inherits=True)
         self._link = Link(config, self._desk)
         self._supervisor = Supervisor()
         self._began = time.monotonic()
@@ -84,6 +92,7 @@ class Service:
         self._store.start()
         if self._recorder:
             self._recorder.start()
+        self._sounder.start()
         self._link.start()
         self._supervisor.ready()
         return self
@@ -95,6 +104,9 @@ class Service:
             self._store.keep(Record())
         else:
             self._store.keep(Record(self.monitor.saved, self._cause))
+        if self.ending is Ending.FINISHED or self._heritage.certain:
+            self._desk.inherited(changed=False)
+        self._sounder.close(LAST_BEEP_SECONDS)
         self._link.close(FAREWELL_SECONDS)
         self._store.close(LAST_WRITE_SECONDS)
         if self._recorder:
@@ -104,7 +116,7 @@ class Service:
     @property
     def status(self) -> Status:
         monitor = self.monitor
-        return Status(monitor.state, self._rate, monitor.armed, monitor.alarm, self._cause)
+        return Status(monitor.state, self._rate, monitor.armed, monitor.alarm, self._cause, self._heritage.vouched)
 
     def stop(self, ending: Ending = Ending.STOPPED) -> None:
         """Make `run` return after this turn. Safe from a signal handler and from another thread."""
@@ -124,8 +136,18 @@ class Service:
             return Turn(None, [], time.monotonic(), 0)
         began = time.monotonic()
         commands = [self._desk.commands.popleft() for _ in range(len(self._desk.commands))]
+        if self._sounder.take_press():
+            commands.append(Command.ACKNOWLEDGE)
+        self._heritage.note(commands)
         lines = self._watcher.digest(frame, commands)
+        retained, before = self._take_retained(), self.status
+        lines += self._heritage.settle(retained)
+        if retained and self._cause is Cause.NONE:
+            self._cause = retained.cause
         self._pass_on(lines)
+        if retained:
+            self._desk.inherited(changed=self.status != before)
+        self._sounder.follow(lines, alarm=self.monitor.alarm, armed=self.monitor.armed, heard=self._link.heard)
         if self._recorder:
             self._recorder.note(lines, commands)
         turn = Turn(frame, lines, began, time.monotonic() - began)
@@ -136,6 +158,10 @@ class Service:
         for observer in self.observers:
             observer(turn)
         return turn
+
+    def _take_retained(self) -> Retained | None:
+        ready = self._store.tried.is_set() or time.monotonic() - self._began > FIRST_WRITE_SECONDS
+        return self._desk.retained if ready and self._desk.inheriting else None
 
     def _pass_on(self, lines: list[Line]) -> None:
         for line in lines:
@@ -162,6 +188,7 @@ class Service:
         if health := self._health.report_if_due(now, self._source.dropped):
             problems = {
                 "storage_fault": self._store.fault,
+                "sounder_fault": self._sounder.fault,
                 "unfit_for_alarms": self.config.estimator not in FIT_FOR_ALARMS,
             }
             self._desk.report_health(asdict(health) | problems)
@@ -174,7 +201,8 @@ class Service:
             status.rate is not None and f"{status.rate} breaths/min",
             "armed" if status.armed else "not armed",
             status.alarm and f"ALARM ({status.cause})",
-            not self._link.connected and "no broker",
+            not self._link.heard and ("room in use by another monitor" if self._link.displaced else "no broker"),
+            self._sounder.fault and SOUNDER_FAULT,
             self._store.fault and "cannot save state",
         )
         return ", ".join(part for part in parts if part)

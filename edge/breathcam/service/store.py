@@ -1,6 +1,7 @@
 """The disk thread: it mirrors the saved state and the outbox, so that the frame loop never waits for a write."""
 
 import logging
+import os
 import sqlite3
 import threading
 from pathlib import Path
@@ -18,14 +19,19 @@ log = logging.getLogger(__name__)
 
 
 class Store:
-    """Without a path it holds the same things, in memory only. `fault` is set while the disk cannot be used."""
+    """Without a path it holds the same things, in memory only. `fault` is set while the disk cannot be used.
+
+    `doubtful` is set if there was a file, but it could not be read, or cannot be written and so may be stale.
+    """
 
     def __init__(self, path: Path | None) -> None:
-        self.fault = False
+        self.fault = self.doubtful = False
+        self._existed = bool(path and os.path.exists(path))  # noqa: PTH110 (never raises)
         self._path = path
         self._problems = LogOnce(log)
         self._changed = threading.Event()
         self._closing = False
+        self.tried = threading.Event()  # the first write, and so `doubtful` is known
         self._written = self._load(path) if path else (Record(), [])
         self.record = self._written[0]
         self.outbox = Outbox(self._written[1], self._changed.set)
@@ -34,6 +40,8 @@ class Store:
     def start(self) -> None:
         if self._path:
             self._thread.start()
+        else:
+            self.tried.set()
 
     def keep(self, record: Record) -> None:
         self.record = record
@@ -50,14 +58,18 @@ class Store:
         try:
             return database.load(path)
         except DISK_ERRORS as error:
-            self.fault = True
+            self.fault, self.doubtful = True, self._existed
             if not self._set_aside(path, error):
-                self._problems.error(f"Cannot read {path} ({_reason(error)}), so starting unarmed: check the disk")
+                self._problems.error(
+                    f"Cannot read {path} ({_reason(error)}): check the disk, and that the monitor is armed"
+                )
             return Record(), []
 
     def _run(self, path: Path) -> None:
         # One write at the start finds a bad disk now, rather than at the first alarm.
         self._write(path)
+        self.doubtful |= self.fault and self._existed
+        self.tried.set()
         while True:
             self._changed.wait(RETRY_SECONDS if self.fault else None)
             self._changed.clear()

@@ -1,0 +1,52 @@
+"""Looks at a room's topics before the monitor touches them: what they last said, and whether another has them."""
+
+import secrets
+import time
+from collections.abc import Container
+
+from breathcam.config.schema import MqttConfig
+from breathcam.hub.connection import Connection, connect
+from breathcam.hub.topics import ONLINE, Retained, Topics
+
+_FLAGS = ("availability", "alarm_cause", "alarm", "apnea", "armed", "monitoring")
+# No broker says when it has sent all that it retains.
+RETAINED_SECONDS = 1
+# `online` may be left over from a power cut. A monitor that lives sends a reading every second.
+READING_SECONDS = 3
+
+
+class Scout:
+    """It has a client id of its own and no will, and publishes nothing."""
+
+    def __init__(self, mqtt: MqttConfig, topics: Topics, own_readings: Container[str], timeout: float) -> None:
+        self.connection: Connection = connect(
+            mqtt, f"breathcam-{secrets.token_hex(6)}", will_topic=None, timeout=timeout
+        )
+        self._topics, self._own_readings = topics, own_readings
+        self._values: dict[str, str] = {}
+        self._began = time.monotonic()
+        self.rival_heard_at: float | None = None
+        for name in (*_FLAGS, "reading"):
+            self.connection.subscribe(topics[name])
+
+    @property
+    def retained(self) -> Retained:
+        return Retained.of(self._values)
+
+    @property
+    def knows_enough(self) -> bool:
+        seconds = time.monotonic() - self._began
+        if self._values.get("availability") == ONLINE:
+            return seconds >= READING_SECONDS
+        return seconds >= RETAINED_SECONDS or len(self._values) == len(_FLAGS)
+
+    def listen(self, timeout: float) -> bool:
+        """Returns whether the connection still stands."""
+        stands = self.connection.pump(timeout)
+        while self.connection.received:
+            message = self.connection.received.pop(0)
+            if message.topic != self._topics["reading"]:
+                self._values[message.topic.rpartition("/")[2]] = message.text
+            elif not message.retained and message.text not in self._own_readings:  # a dead link can deliver ours late
+                self.rival_heard_at = time.monotonic()
+        return stands

@@ -1,0 +1,1 @@
+"""The monitor's own sound, for when the network or the hub is gone."""

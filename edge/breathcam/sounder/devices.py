@@ -1,0 +1,150 @@
+"""A buzzer and a button through gpiozero, and a speaker through ALSA's `aplay`."""
+
+import subprocess
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from breathcam.config.schema import SounderConfig
+from breathcam.errors import BreathcamError
+from breathcam.sounder.tunes import Tune
+
+SAMPLE_HZ = 16000
+# Seconds over which a beep swells and fades, so that it does not click.
+EDGE_SECONDS = 0.005
+# Seconds beyond its length after which a sound counts as stuck, and between looks at whether it is still wanted.
+STUCK_SECONDS, LOOK_SECONDS = 5, 0.05
+
+_first_pin = threading.Lock()  # gpiozero chooses its driver when the first pin is opened
+
+
+class SounderError(BreathcamError):
+    """A device cannot be used."""
+
+
+class Device(Protocol):
+    """Each is used by one thread. `verify` and `play` raise SounderError."""
+
+    def verify(self) -> None:
+        """Make sure, without a sound, that it can be used."""
+
+    def play(self, tune: Tune, cut: threading.Event) -> None:
+        """The beeps of one bar, or as many as come before `cut`."""
+
+    def close(self) -> None: ...
+
+
+class _Pin:
+    def __init__(self, key: str, number: int, kind: str) -> None:
+        self._key, self._number, self._kind = key, number, kind
+        self._opened: Any = None
+
+    def verify(self) -> None:
+        if self._opened is not None:
+            return
+        try:
+            import gpiozero
+        except ImportError:
+            raise SounderError(
+                f"sounder.{self._key} needs gpiozero: run the installer again, or install breathcam's extra 'sounder'"
+            ) from None
+        try:
+            with _first_pin, warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # one for each driver that it tries in vain
+                self._opened = getattr(gpiozero, self._kind)(self._number)
+        except Exception as error:  # each driver has errors of its own
+            raise SounderError(
+                f"Cannot use GPIO {self._number} for sounder.{self._key} ({error}): "
+                "run the installer again, which grants the access, and check that nothing else uses the pin"
+            ) from error
+
+    def close(self) -> None:
+        if self._opened is not None:
+            self._opened.close()
+            self._opened = None
+
+
+class Buzzer(_Pin):
+    """An active one, which sounds while its pin is high."""
+
+    def __init__(self, number: int) -> None:
+        super().__init__("gpio", number, "Buzzer")
+
+    def play(self, tune: Tune, cut: threading.Event) -> None:
+        self.verify()
+        for _ in range(tune.beeps):
+            self._opened.on()
+            cut.wait(tune.beep_seconds)
+            self._opened.off()
+            if cut.wait(tune.beep_seconds):
+                return
+
+
+class Button(_Pin):
+    """It joins its pin to ground."""
+
+    def __init__(self, number: int, on_press: Callable[[], None]) -> None:
+        super().__init__("button_gpio", number, "Button")
+        self._on_press = on_press
+
+    def verify(self) -> None:
+        if self._opened is None:
+            super().verify()
+            self._opened.when_pressed = self._on_press
+
+    def play(self, tune: Tune, cut: threading.Event) -> None:
+        self.verify()
+
+
+class Speaker:
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def verify(self) -> None:
+        self._send(bytes(SAMPLE_HZ // 10), threading.Event())
+
+    def play(self, tune: Tune, cut: threading.Event) -> None:
+        t = np.arange(round(2 * tune.beeps * tune.beep_seconds * SAMPLE_HZ)) / SAMPLE_HZ
+        into = t % (2 * tune.beep_seconds)
+        swell = (np.minimum(into, tune.beep_seconds - into) / EDGE_SECONDS).clip(0, 1)
+        self._send((32767 * tune.loudness * swell * np.sin(2 * np.pi * tune.hz * t)).astype("<i2").tobytes(), cut)
+
+    def close(self) -> None:
+        pass
+
+    def _send(self, samples: bytes, cut: threading.Event) -> None:
+        command = ["aplay", "--quiet", f"--device={self._name}", "-t", "raw", "-f", "S16_LE", "-r", str(SAMPLE_HZ)]
+        try:
+            player = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+        except OSError:
+            raise SounderError("sounder.device needs aplay: run the installer again, or install alsa-utils") from None
+        deadline, said = time.monotonic() + len(samples) / 2 / SAMPLE_HZ + STUCK_SECONDS, b"it does not answer"
+        unsent: bytes | None = samples  # a bar fits a pipe, so it is all taken at the first try
+        with player:
+            while player.returncode is None and not cut.is_set() and time.monotonic() < deadline:
+                try:
+                    said = player.communicate(unsent, LOOK_SECONDS)[1]
+                except subprocess.TimeoutExpired:
+                    unsent = None
+            player.kill()
+        if player.returncode and not cut.is_set():
+            reason = said.decode(errors="replace").strip().rpartition("\n")[2].rpartition(": ")[2]
+            raise SounderError(
+                f"Cannot play on sounder.device '{self._name}' ({reason}): "
+                "plug it in, take a name from 'aplay -L', and run the installer again, which grants the access"
+            )
+
+
+def devices_of(config: SounderConfig, on_press: Callable[[], None]) -> dict[str, Device]:
+    devices: dict[str, Device] = {}
+    if config.gpio is not None:
+        devices["buzzer"] = Buzzer(config.gpio)
+    if config.device is not None:
+        devices["speaker"] = Speaker(config.device)
+    if config.button_gpio is not None:
+        devices["button"] = Button(config.button_gpio, on_press)
+    return devices

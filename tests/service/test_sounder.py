@@ -1,0 +1,131 @@
+"""The sounder in the real service: gpiozero's mock pins, and real ALSA writing to a file."""
+
+import json
+import shutil
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from gpiozero import Device
+from gpiozero.pins.mock import MockFactory
+
+from breathcam.checks.sounder import try_sounder
+from breathcam.config.schema import Broker, MqttConfig, SounderConfig
+from breathcam.hub.embedded import LOOPBACK, free_port
+from breathcam.monitor.lines import State
+from breathcam.service import health
+from breathcam.service.loop import Service
+from breathcam.sounder import devices
+from breathcam.sounder.tunes import ALARM, UNHEARD, Chooser
+from breathcam.sources.base import CameraError
+from breathcam.sources.simulator import Pause, Scene
+from tests.support.broker import wait_until
+from tests.support.cranked import HandCranked, turn_to
+from tests.support.service import SMALL
+
+STOPS = Scene(seconds=50, size=SMALL, pauses=(Pause(20, 30),))
+BUZZER, BUTTON = 17, 27
+WIRED = SounderConfig(BUZZER, BUTTON)
+
+needs_alsa = pytest.mark.skipif(not shutil.which("aplay"), reason="needs alsa-utils")
+
+
+@pytest.fixture(autouse=True)
+def pins(monkeypatch):
+    monkeypatch.setattr(Device, "pin_factory", MockFactory())
+    yield Device.pin_factory
+    Device.pin_factory.reset()
+
+
+def beeps(pins):
+    return sum(change.state for change in pins.pin(BUZZER).states)
+
+
+def test_with_no_broker_an_apnea_sounds_the_buzzer_and_the_button_silences_it(config, pins):
+    config = replace(config, sounder=WIRED, mqtt=MqttConfig(Broker(LOOPBACK, free_port())))
+    with Service(config, HandCranked(STOPS)) as service:
+        turn_to(service, State.BREATHING)
+        assert beeps(pins) == 0
+        turn_to(service, State.APNEA)
+        wait_until(lambda: beeps(pins) > ALARM.beeps)  # with no further turn of the loop
+        pins.pin(BUTTON).drive_low()
+        assert service.turn().lines[-1].event == "acknowledged"
+        wait_until(lambda: not pins.pin(BUZZER).state)
+        silenced = beeps(pins)
+        threading.Event().wait(ALARM.bar_seconds + 0.5)
+        assert beeps(pins) <= silenced + 1
+
+
+@needs_alsa
+def test_the_hubs_test_sounds_buzzer_and_speaker(config, subscriber, pins, tmp_path):
+    (tmp_path / ".asoundrc").write_text(
+        f'pcm.recorder {{ type file; slave.pcm null; file "{tmp_path}/sound"; format raw; truncate false }}'
+    )
+    sounder = replace(WIRED, device="recorder")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HOME", str(tmp_path))
+        with Service(replace(config, sounder=sounder), HandCranked(fault=CameraError("gone"))) as service:
+            wait_until(lambda: service.turn() and subscriber.values("availability") == ["online"])
+            subscriber.command("test")
+
+            def loud():
+                sounds = (np.fromfile(path, "<i2") for path in tmp_path.glob("sound*"))
+                return [sound for sound in sounds if len(sound) >= devices.SAMPLE_HZ and sound.any()]
+
+            sound = wait_until(lambda: service.turn() and beeps(pins) and loud())[0][: devices.SAMPLE_HZ]
+    assert np.abs(np.fft.rfft(sound)).argmax() == ALARM.hz
+    assert sound.max() > 25000
+
+
+def test_a_device_that_hangs_holds_up_neither_the_loop_nor_the_other(config, pins, monkeypatch):
+    released = threading.Event()
+    monkeypatch.setattr(devices.Speaker, "_send", lambda *_: released.wait())
+    with Service(replace(config, sounder=replace(WIRED, device="any")), HandCranked(STOPS)) as service:
+        turn_to(service, State.APNEA)
+        wait_until(lambda: beeps(pins))
+    released.set()
+    assert not pins.pin(BUZZER).state
+
+
+@needs_alsa
+def test_a_missing_speaker_shows_in_check_health_and_log(config, subscriber, monkeypatch, caplog):
+    monkeypatch.setattr(health, "FIRST_PERIOD_SECONDS", 0)
+    monkeypatch.setattr(health, "PERIOD_SECONDS", 0.1)
+    config = replace(config, sounder=replace(WIRED, device="absent"))
+    assert [finding.verdict for finding in try_sounder(config)] == ["ok", "FAIL", "ok"]
+    with Service(config, HandCranked(fault=CameraError("gone"))) as service:
+        wait_until(lambda: service.turn() and any(json.loads(x)["sounder_fault"] for x in subscriber.values("health")))
+    assert caplog.text.count("Cannot play on sounder.device 'absent'") == 1
+
+
+def test_a_pin_that_cannot_be_had_shows_in_check(config, monkeypatch):
+    monkeypatch.setattr(Device, "pin_factory", None)
+    monkeypatch.setenv("GPIOZERO_PIN_FACTORY", "absent")
+    (finding,) = try_sounder(replace(config, sounder=SounderConfig(BUZZER)))
+    monkeypatch.setattr(Device, "pin_factory", MockFactory())
+    assert (finding.verdict, f"Cannot use GPIO {BUZZER}" in finding.text) == ("FAIL", True)
+
+
+def test_an_armed_monitor_chirps_after_a_minute_without_its_broker_until_hushed():
+    chooser = Chooser(0)
+
+    def tune(now, **facts):
+        return chooser.tune(now, **{"alarm": False, "armed": True, "heard": False} | facts)
+
+    assert [tune(10, heard=True), tune(69), tune(70), tune(71, armed=False)] == [None, None, UNHEARD, None]
+    chooser.hush(72)
+    assert [tune(73), tune(74, alarm=True), tune(80, heard=True), tune(140)] == [None, ALARM, None, UNHEARD]
+
+
+def test_the_gentle_tune_follows_the_real_broker(config, broker, subscriber, pins, monkeypatch):
+    source = HandCranked(STOPS)
+    with Service(replace(config, sounder=WIRED), source) as service:
+        turn_to(service, State.BREATHING)
+        source.read = lambda _: None
+        wait_until(lambda: service.turn() and service._link.heard)
+        monkeypatch.setattr("breathcam.sounder.tunes.UNHEARD_SECONDS", 0.2)
+        assert not any((service.turn() and threading.Event().wait(0.05)) or beeps(pins) for _ in range(10))
+        broker.kill()
+        wait_until(lambda: service.turn() and beeps(pins))
+        assert not service.monitor.alarm

@@ -1,0 +1,32 @@
+"""The network thread, with a test in the frame loop's place."""
+
+import logging
+from contextlib import contextmanager
+
+from breathcam.config.schema import Config, MqttConfig
+from breathcam.hub.desk import Desk
+from breathcam.hub.link import Link
+from breathcam.hub.outbox import Outbox
+from breathcam.hub.topics import Cause, Status
+from breathcam.monitor.lines import Reading, State
+from tests.support.broker import PATIENCE_SECONDS
+
+BREATHING = Status(State.BREATHING, 38, armed=True)
+APNEA = Status(State.APNEA, None, armed=True, alarm=True, cause=Cause.APNEA)
+READING = Reading(41, State.BREATHING, 38.4, 0.9, armed=True, alarm=False)
+
+
+@contextmanager
+def linked(address, lines=(READING,), **options):
+    desk = Desk(BREATHING, Outbox())
+    desk.report(BREATHING, lines)
+    link = Link(Config(room="nursery", name="Léa's room", mqtt=MqttConfig(address, **options)), desk)
+    link.start()
+    try:
+        yield desk
+    finally:
+        link.close(PATIENCE_SECONDS)
+
+
+def errors(caplog):
+    return [record.getMessage() for record in caplog.records if record.levelno == logging.ERROR]
