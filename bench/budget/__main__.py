@@ -19,6 +19,7 @@ from breathcam.cli.outputs import check_outputs, writing
 from breathcam.config import Config, MqttConfig, load_config
 from breathcam.config.keys import KEYS
 from breathcam.config.values import choice, number
+from breathcam.dsp import kernel
 from breathcam.errors import InputError
 from breathcam.estimators import ESTIMATORS
 from breathcam.redact import redact
@@ -78,7 +79,7 @@ def main() -> int:
         if not args.json:
             print(*lines, sep="\n", flush=True)
 
-    say(f"Board: {board.describe()}", f"Source: {redact(config.camera.source)}\n")
+    say(f"Board: {board.describe()}", f"Kernel: {kernel.in_use()}", f"Source: {redact(config.camera.source)}\n")
     trials, results = [], []
     with sink.listening() as broker:
         for estimator in (name for name in ESTIMATORS if {name, "all"} & wanted):
@@ -91,7 +92,7 @@ def main() -> int:
     say(*map(text.verdict, results))
     rows = [figures for phases in results for figures in phases]
     if args.json:
-        shared = {"farneback_ms": round(flow_ms, 2), "board": board.describe()}
+        shared = {"farneback_ms": round(flow_ms, 2), "board": board.describe(), "kernel": kernel.in_use()}
         print(json.dumps([figures.as_json() | shared for figures in rows], indent=1))
     if args.plot:
         with writing(args.plot):

@@ -5,6 +5,7 @@ RELEASE=''
 install_packages() {
   # Without OpenBLAS, NumPy gets the reference BLAS, which is many times slower at the search.
   local package wanted=(python3-venv python3-numpy libopenblas0-pthread python3-systemd) missing=()
+  wanted+=(gcc libc6-dev python3-dev) # for the kernel
   command -v apt-get >/dev/null || die "there is no apt-get: this installer is for Raspberry Pi OS and Debian"
   ! uses_picamera || wanted+=(python3-picamera2)
   ! uses_local_broker || wanted+=(mosquitto)
@@ -49,6 +50,8 @@ try_release() {
   ! uses_picamera || modules+=,picamera2
   "$RELEASE/bin/python" -I -c "import $modules" 2>"$RELEASE/import.log" ||
     die "the new version does not load ($(tail -n 1 "$RELEASE/import.log")): update the system and the checkout"
+  "$RELEASE/bin/python" -I -c 'import breathcam.dsp._kernel' 2>/dev/null ||
+    echo "The kernel did not compile, so frames will cost more: check that gcc works, and run this again."
   for room in $(rooms); do
     "$RELEASE/bin/breathcam" check --config-only --config "$CONFIGS/$room.toml" >/dev/null || exit
   done

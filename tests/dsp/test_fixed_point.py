@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from breathcam.dsp.pyramid import LARGEST_STEP, LEVEL_BITS, LaplacianLevel, TileMotion
+from breathcam.dsp.level_sums import LEVEL_BITS, LaplacianLevel
+from breathcam.dsp.pyramid import LARGEST_STEP, TileMotion
 from breathcam.dsp.resample import EvenSteps
 from breathcam.dsp.rows import RowChanges
 from breathcam.estimators.judge.history import HZ

@@ -21,7 +21,8 @@ def pictures_of(seconds):
 
 
 def state_of(stage):
-    return pickle.dumps([value.tobytes() for value in vars(stage).values() if isinstance(value, np.ndarray)])
+    values = [*vars(stage).values(), *vars(getattr(stage, "_level", stage)).values()]
+    return pickle.dumps([value.tobytes() for value in values if isinstance(value, np.ndarray)])
 
 
 def test_a_day_of_uneven_frames_ends_where_it_began():

@@ -3,6 +3,7 @@
 from breathcam.checks.finding import Finding, Verdict, skipped
 from breathcam.checks.watch import Sighting
 from breathcam.config.schema import Config
+from breathcam.dsp import kernel
 from breathcam.monitor.lines import State
 from breathcam.remedies import main_remedy
 
@@ -38,7 +39,7 @@ def _camera(sighting: Sighting, config: Config) -> Finding:
 def _frame_rate(sighting: Sighting, config: Config) -> Finding:
     seen = f"{sighting.fps:.1f} frames a second"
     if sighting.fps >= FPS_TOLERANCE * min(ENOUGH_FPS, config.camera.fps):
-        return Finding("frame rate", Verdict.OK, seen)
+        return Finding("frame rate", Verdict.OK, f"{seen}, with the {kernel.in_use()} kernel")
     if sighting.dropped > sighting.frames * (1 - FPS_TOLERANCE):
         remedy = "this computer cannot keep up, so stop other programs, and check its power supply and cooling"
     else:

@@ -1,9 +1,12 @@
 """Changes of intensity in each tile's rows and columns, weighted by how much each varies. Integers throughout."""
 
+from types import ModuleType
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from breathcam.dsp import kernel
 from breathcam.dsp.pyramid import LARGEST_STEP, PIXEL_BITS, chance_step
 from breathcam.dsp.tiles import Grid
 from breathcam.frame import Grey
@@ -24,7 +27,8 @@ ADD_LANES = np.uint64(0x0001_0001_0001_0001)
 class _Rows:
     """The sums of one direction, rows by half rows. At most 8160 each, a tile's products just fit 32 bits."""
 
-    def __init__(self, tiles_across: int, tiles_along: int) -> None:
+    def __init__(self, tiles_across: int, tiles_along: int, compiled: ModuleType | None) -> None:
+        self._compiled = compiled
         planes = np.zeros((4, tiles_across * ROWS, 2 * tiles_along), np.int32)
         self.sums, self._usual, self._weights, _ = planes
         self._sums_by_tile, _, self._weights_by_tile, self._before = planes.reshape(4, tiles_across, ROWS, -1)
@@ -48,7 +52,10 @@ class _Rows:
         self._over_tiles(self._weights_by_tile, self._weights_by_tile, squares)
 
     def _over_tiles(self, values: NDArray[np.int32], weights: NDArray[np.int32], out: NDArray[np.int64]) -> None:
-        np.einsum("ijk,ijk->ik", values, weights, out=self._halves)
+        if self._compiled:
+            self._compiled.row_products(values, weights, self._halves.shape[1], self._halves)
+        else:
+            np.einsum("ijk,ijk->ik", values, weights, out=self._halves)
         out[:] = self._halves[:, ::2] + self._halves[:, 1::2]
 
 
@@ -59,7 +66,9 @@ class RowChanges:
         self._left, self._right = np.empty((2, 2 * len(self._small), self._small.shape[1]), np.uint16)
         self._half_columns = np.empty((2 * grid.rows, self._small.shape[1]), np.uint16)
         self._lanes = np.empty(self._small.size // HALF_ROW, np.uint64)
-        self._columns, self._rows = _Rows(grid.columns, grid.rows), _Rows(grid.rows, grid.columns)
+        self._compiled = kernel.kernel_for(grid)
+        self._columns = _Rows(grid.columns, grid.rows, self._compiled)
+        self._rows = _Rows(grid.rows, grid.columns, self._compiled)
         self._flat = round(2 * ROWS * (2 * FLAT_SLOPE * HALF_ROW * self._scale**2) ** 2)
         self._gain = 2 * self._scale << PIXEL_BITS - SPARE_BITS  # a weight spans two rows
         self._frames = 0
@@ -72,8 +81,12 @@ class RowChanges:
         self.light = np.ones(grid.count, np.int64)  # each tile's summed grey values, plus one
 
     def feed(self, grey: Grey) -> None:
-        self._shrink(self._grid.crop(grey))
-        self._sum_rows()
+        grey = self._grid.crop(grey)
+        if self._compiled:
+            self._compiled.row_sums(kernel.in_rows(grey), self._grid.tile, self._rows.sums, self._columns.sums)
+        else:
+            self._shrink(grey)
+            self._sum_rows()
         self._sum_weighted()
         light_before = self.light
         halves = np.einsum("ijk->ik", self._rows.sums.reshape(self._grid.rows, ROWS, -1)).ravel()

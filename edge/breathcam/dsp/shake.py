@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 
 from breathcam.dsp.arrays import Ints
-from breathcam.dsp.pyramid import LARGEST_STEP, LEVEL_BITS, PIXEL_BITS, TileMotion
+from breathcam.dsp.level_sums import LEVEL_BITS
+from breathcam.dsp.pyramid import LARGEST_STEP, PIXEL_BITS, TileMotion
 from breathcam.dsp.tiles import Grid
 from breathcam.frame import Frame, Grey
 

@@ -1,0 +1,36 @@
+"""The compiled kernel, where there is one. Without it NumPy gives the same integers, more slowly."""
+
+import os
+from importlib import import_module
+from types import ModuleType
+
+import numpy as np
+
+from breathcam.dsp.tiles import Grid
+from breathcam.frame import Grey
+
+# As in _kernel.c.
+WIDEST, PAD = 4096, 16
+
+
+def _load() -> ModuleType | None:
+    try:
+        return None if os.environ.get("BREATHCAM_NO_KERNEL") else import_module("breathcam.dsp._kernel")
+    except ImportError:
+        return None
+
+
+compiled = _load()
+
+
+def in_use() -> str:
+    return "compiled" if compiled else "NumPy"
+
+
+def kernel_for(grid: Grid) -> ModuleType | None:
+    return compiled if max(grid.shape) * grid.tile <= WIDEST else None
+
+
+def in_rows(grey: Grey) -> Grey:
+    """The kernel takes any distance between rows, and none between pixels."""
+    return grey if grey.strides[1] == 1 else np.ascontiguousarray(grey)

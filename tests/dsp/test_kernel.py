@@ -1,0 +1,79 @@
+"""The compiled kernel gives NumPy's integers."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from breathcam.dsp import kernel
+from breathcam.dsp.pyramid import TileMotion
+from breathcam.dsp.rows import RowChanges
+from breathcam.dsp.tiles import Grid
+
+can_compile = shutil.which("gcc") and Path(sysconfig.get_path("include"), "Python.h").exists()
+pytestmark = pytest.mark.skipif(not can_compile or "BREATHCAM_NO_KERNEL" in os.environ, reason="needs a compiler")
+
+LAYOUTS = {
+    "plain": lambda picture: picture,
+    "padded rows": lambda picture: np.pad(picture, ((0, 0), (3, 8)))[:, 3:-8],
+    "upside down": lambda picture: picture[::-1],
+    "by columns": np.asfortranarray,
+}
+
+
+def pictures(shape, block, noise, rng):
+    """Black and white blocks that fade towards one side, and now and then swap."""
+    blocks = np.kron(rng.integers(2, size=shape), np.ones((block, block), int))[: shape[0], : shape[1]]
+    fading = np.linspace(2, 0, shape[1]).clip(0, 1) ** 3
+    for number in range(20):
+        moved = np.roll(blocks ^ (number % 7 == 6), number // 9, 1)
+        yield (255 * moved * fading + noise * rng.standard_normal(shape)).clip(0, 255).astype(np.uint8)
+
+
+@pytest.mark.parametrize("kind", [TileMotion, RowChanges])
+@settings(derandomize=True, deadline=None, max_examples=25)
+@given(
+    st.tuples(st.integers(32, 100) | st.just(360), st.integers(32, 150) | st.just(480)),
+    st.sampled_from([1, 2, 4, 9]),
+    st.sampled_from([0, 2, 300]),
+    st.sampled_from(list(LAYOUTS)),
+)
+def test_the_same_integers(kind, shape, block, noise, layout):
+    assert kernel.compiled, "there is a compiler, but the kernel was not built"
+    fast = kind(Grid.of(shape))
+    with mock.patch.object(kernel, "compiled", None):
+        plain = kind(Grid.of(shape))
+    for picture in map(LAYOUTS[layout], pictures(shape, block, noise, np.random.default_rng(shape))):
+        fast.feed(picture)
+        plain.feed(picture)
+        for name in ("steps", "chance", "light"):
+            np.testing.assert_array_equal(getattr(fast, name), getattr(plain, name), name)
+
+
+@pytest.mark.parametrize("kind", [TileMotion, RowChanges])
+def test_a_picture_of_another_size_is_refused(kind):
+    with pytest.raises(ValueError, match="do not fit"):
+        kind(Grid.of((480, 640))).feed(np.zeros((384, 640), np.uint8))
+
+
+def test_the_same_under_the_address_and_undefined_behaviour_sanitizers(tmp_path):
+    runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()
+    built, source = tmp_path / "_kernel.so", Path(kernel.__file__).with_name("_kernel.c")
+    flags = "-O1 -Wall -Werror -shared -fPIC -fsanitize=address,undefined -fno-sanitize-recover=all"
+    subprocess.run(["gcc", *flags.split(), "-I", sysconfig.get_path("include"), source, "-o", built], check=True)
+    script = (
+        "import _kernel, tests.dsp.test_kernel as tests; tests.kernel.compiled = _kernel\n"
+        "for kind in (tests.TileMotion, tests.RowChanges): tests.test_the_same_integers(kind)"
+    )
+    path = os.pathsep.join(map(str, (tmp_path, Path(__file__).parents[2])))
+    environment = os.environ | {"LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0", "PYTHONPATH": path}
+    result = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr[-3000:]
