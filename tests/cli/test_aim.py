@@ -109,7 +109,7 @@ def test_a_preview_saves_boxes_and_gives_way_to_the_service(tmp_path, video, roo
 
 @pytest.mark.parametrize("way", [signal.SIGINT, signal.SIGHUP, "done", "time"])
 def test_a_preview_ends_cleanly(video, way):
-    with preview("--source", video, "--minutes", 0.02 if way == "time" else 15) as (process, link):
+    with preview("--no-state", "--source", video, "--minutes", 0.02 if way == "time" else 15) as (process, link):
         if way == "done":
             assert ask(link + "close", "POST")[0] == 200
         elif way != "time":
@@ -159,7 +159,7 @@ def test_a_busy_port_gets_one_line_and_the_service_goes_on(tmp_path, capsys):
 def test_a_camera_that_another_rooms_service_holds_is_left_alone(tmp_path, monkeypatch, capsys):
     (tmp_path / "etc").mkdir()
     (tmp_path / "etc/hall.toml").write_text(f'[camera]\nsource = "{NO_CAMERA}"\n')
-    monkeypatch.setattr(installed, "_running_rooms", lambda: {"hall": "breathing"})
+    monkeypatch.setattr(installed, "running_rooms", lambda: {"hall": "breathing"})
     assert main(["aim", *LOCAL, "--source", NO_CAMERA]) == 1
     assert "breathcam@hall holds the camera" in capsys.readouterr().err
 

@@ -68,3 +68,10 @@ def test_stillness_after_a_roll_is_a_lost_signal_even_under_a_toy():
     night = watch(Scene(65, pauses=(Pause(22, 60),), rolls=(Roll(20, 6),), effects=(Toy(),)))
     assert [(alarm.event, alarm.reason) for alarm in night.alarms] == [("signal_lost", "still")]
     assert not night.rates(24)
+
+
+@pytest.mark.parametrize("rate", [24, 36, 55])
+def test_the_first_rates_after_an_apnea_are_right(rate):
+    night = watch(Scene(62, rate=rate, size=(320, 240), pauses=(Pause(20, 27),)))
+    assert len(night.rates(47)) > 5
+    assert night.rates(47) == pytest.approx([rate] * len(night.rates(47)), rel=0.1)

@@ -1,6 +1,5 @@
 """The compiled kernel, where there is one. Without it NumPy gives the same integers, more slowly."""
 
-import os
 from importlib import import_module
 from types import ModuleType
 
@@ -15,7 +14,7 @@ WIDEST, PAD = 4096, 16
 
 def _load() -> ModuleType | None:
     try:
-        return None if os.environ.get("BREATHCAM_NO_KERNEL") else import_module("breathcam.dsp._kernel")
+        return import_module("breathcam.dsp._kernel")
     except ImportError:
         return None
 

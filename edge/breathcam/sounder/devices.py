@@ -92,8 +92,8 @@ class Button(_Pin):
         self._on_press = on_press
 
     def verify(self) -> None:
-        if self._opened is None:
-            super().verify()
+        super().verify()
+        if not self._opened.when_pressed:
             self._opened.when_pressed = self._on_press
 
     def play(self, tune: Tune, cut: threading.Event) -> None:

@@ -36,7 +36,7 @@ DEEPEST = 6
 # The share of a renewed pattern that is new.
 RENEWAL = 0.35
 # Depth over noise at which noise stops lowering the quality.
-SPOTLESS = 30
+SPOTLESS = 20
 
 StrokeOdds = Callable[[Signs, Stroke], float]
 

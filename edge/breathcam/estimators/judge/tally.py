@@ -15,6 +15,7 @@ from breathcam.profiles import Profile
 PARTING = 0.12
 # What an interval costs in log odds, for the square of its log ratio to the period. A long one costs 1 at the most.
 UNEVEN = 2
+PAUSE_PERIODS = 3
 # The log odds that the deepest dip gives.
 CLEAREST = 2.2
 # A breath is marked where the chest has sunk by this share of its depth. Its top is too flat to time.
@@ -80,13 +81,14 @@ class Tally:
             peaks.popleft().before = None
         for earlier in reversed(peaks):
             interval = peak.sample - earlier.sample
-            if interval > 3 * self.period and peak.odds > earlier.odds + CLEAREST:
+            if interval > PAUSE_PERIODS * self.period and peak.odds > earlier.odds + CLEAREST:
                 break
             slight, steep = sorted((earlier.height - low, peak.height - low))
             # A breath on a slope dips little on one side, so the other side counts for something.
             dip = max(slight, TINY) ** 0.7 * max(steep, TINY) ** 0.3
-            # The rate may be changing, so the interval before counts as a period too.
-            last = earlier.sample - earlier.before.sample if earlier.before else self.period
+            # The rate may be changing, so the interval before counts as a period too, unless it was a pause.
+            last = earlier.sample - earlier.before.sample if earlier.before else inf
+            last = last if last < PAUSE_PERIODS * self.period else self.period
             cost = UNEVEN * (0.7 * log(interval / self.period) ** 2 + 0.3 * log(interval / last) ** 2)
             odds = earlier.odds + min(log(dip / parting), CLEAREST) - (min(cost, 1) if interval > self.period else cost)
             if odds > peak.odds:
