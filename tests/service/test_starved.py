@@ -1,9 +1,7 @@
-"""The real `breathcam run`, kept off the processor for most of the time, as cpulimit would do it."""
+"""The real `breathcam run` on a board that takes a quarter of a second for a frame."""
 
 import re
-import signal
 import sys
-import time
 from contextlib import ExitStack
 
 import numpy as np
@@ -17,32 +15,24 @@ from tests.support.streams import MjpegCamera
 SLEEPER = Scene(seconds=60, rate=30, size=support.SMALL, depth=0.6, irregularity=0.03)
 STOPPED_SECONDS = 0.25
 RATES = 8
-TELLING_ITS_FRAMES = """
-import sys
+TELLING_ITS_FRAMES = f"""
+import sys, time
 from breathcam.cli.main import hold_to_one_thread, main
 hold_to_one_thread()
 from breathcam.monitor import Monitor
 
 feed = Monitor.feed
-Monitor.feed = lambda monitor, frame: (feed(monitor, frame), sys.stderr.write(f"frame {frame.t}\\n"))[0]
+def feed_slowly(monitor, frame):
+    sys.stderr.write(f"frame {{frame.t}}\\n")
+    time.sleep({STOPPED_SECONDS})
+    return feed(monitor, frame)
+Monitor.feed = feed_slowly
 sys.exit(main())
 """
 
 
 def frame_times(service):
     return [float(t) for t in re.findall(r"^frame (.+)\n", service.log, re.MULTILINE)]
-
-
-def starve_until(condition, service):
-    """Each turn on the processor lasts until a frame is done, so a busy machine does not starve it much further."""
-    deadline = time.monotonic() + 2 * PATIENCE_SECONDS
-    while not condition():
-        assert time.monotonic() < deadline
-        service.process.send_signal(signal.SIGSTOP)
-        time.sleep(STOPPED_SECONDS)
-        done = len(frame_times(service))
-        service.process.send_signal(signal.SIGCONT)
-        wait_until(lambda done=done: len(frame_times(service)) > done, "a frame")
 
 
 @pytest.fixture(params=["file", "camera"])
@@ -64,7 +54,7 @@ def test_it_drops_frames_evenly_keeps_the_rate_and_says_so(tmp_path, broker, sub
     monkeypatch.setattr(support, "BREATHCAM", [sys.executable, "-c", TELLING_ITS_FRAMES])
     with support.ServiceProcess(tmp_path, source, broker.url) as service:
         service.wait_for_log("frame ")
-        starve_until(lambda: len(rates()) >= RATES and overloads(), service)
+        wait_until(lambda: len(rates()) >= RATES and overloads(), seconds=2 * PATIENCE_SECONDS)
     gaps = np.diff(frame_times(service))
     assert gaps.mean() > 1.3 / SLEEPER.fps
     assert np.percentile(gaps, 90) < 3 * STOPPED_SECONDS

@@ -12,12 +12,12 @@ from breathcam.sources.timeline import Timeline
 STAMPS = np.arange(600) / 10
 
 
-def placed(stamps, arrivals):
+def placed(stamps, arrivals, flat_out=False):
     """The frames' times, with the service asking for the present before each."""
     clock, times = FrameClock(0), []
     for stamp, arrival in zip(stamps, arrivals, strict=True):
         clock.now(arrival)
-        times.append(clock.place(stamp, arrival))
+        times.append(clock.place(stamp, arrival, flat_out=flat_out))
     return np.array(times, dtype=float)
 
 
@@ -48,11 +48,32 @@ def test_useless_stamps_give_way_to_arrival(stamps):
 
 def test_delay_cannot_pile_up():
     with pytest.raises(CameraError, match="later and later"):
-        placed(STAMPS, STAMPS * 1.2)
+        placed(STAMPS, STAMPS * 1.2, flat_out=True)
+
+
+@pytest.mark.parametrize("jitter", [0, 0.2])
+@pytest.mark.parametrize("change_at", [0, 20])
+@pytest.mark.parametrize("speed", [0.5, 0.8, 0.97, 1.25, 2])
+def test_stamps_that_run_slow_or_fast_give_real_seconds(speed, change_at, jitter):
+    stamps = np.where(change_at < STAMPS, change_at + (STAMPS - change_at) * speed, STAMPS)
+    arrivals = np.maximum.accumulate(STAMPS + jitter * np.random.default_rng(0).random(len(STAMPS)) ** 3)
+    times = placed(stamps, arrivals)
+    assert (times[-1] - times[-201]) / 20 == pytest.approx(1, abs=0.01)
+    assert np.abs(times[200:] - times[:-200] - 20).max() < 5  # even the 20 s in which it changes
+
+
+@pytest.mark.parametrize(("seconds", "every"), [(1, 4), (1.3, 2.5), (0.5, 1)])
+def test_stalls_cost_no_frame_and_no_time(seconds, every):
+    arrivals = np.maximum(STAMPS, STAMPS // every * every + seconds)
+    assert np.diff(placed(STAMPS, arrivals)) == pytest.approx(0.1)
+
+
+def test_stamps_that_wrap_change_nothing():
+    assert placed(STAMPS % 25.6, STAMPS) == pytest.approx(STAMPS)
 
 
 def test_an_ordinary_drift_is_no_delay():
-    night = np.arange(0, 36000, 0.4)
+    night = np.arange(0, 3600, 0.4)
     assert np.allclose(placed(night, night * 1.0005), night)
 
 

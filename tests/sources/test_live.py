@@ -8,7 +8,7 @@ import pytest
 
 from breathcam.config import CameraConfig
 from breathcam.errors import InputError
-from breathcam.sources import CameraError, live, open_source, usb
+from breathcam.sources import CameraError, effort, live, open_source, usb
 from breathcam.sources.address import split_url
 from breathcam.sources.live import LiveSource
 from tests.support.broker import wait_until
@@ -42,6 +42,28 @@ def test_skipped_frames_are_not_converted():
     assert feed.converted <= feed.advanced / 5 + 2
 
 
+def test_a_burst_is_worked_through_and_a_slow_reader_stays_a_second_behind():
+    feed = SteadyFeed()
+    with started(LiveSource(lambda: feed, CameraConfig())) as source:
+        read_frames(source, 12)
+        wait_until(lambda: len(source._backlog) >= 4)
+        assert np.diff([source.read(0).t for _ in range(4)]) == pytest.approx(0.1, abs=0.05)
+        wait_until(lambda: len(source._backlog) >= 25)
+        frame = source.read(0)
+        assert source.now() - frame.t < live.BACKLOG_SECONDS + 0.5
+        assert source.dropped > 0
+
+
+def test_a_reader_is_flat_out_only_if_it_never_waits(monkeypatch):
+    monkeypatch.setattr(effort, "PERIOD_SECONDS", 0.3)
+    reader = effort.Effort()
+    time.sleep(1)
+    assert not reader.flat_out()
+    deadline = time.monotonic() + 30
+    while not reader.flat_out():
+        assert time.monotonic() < deadline
+
+
 def test_any_error_of_a_driver_is_retried_without_end(monkeypatch):
     monkeypatch.setattr(live, "RETRY_SECONDS", 0.001)
     attempts = []
@@ -73,7 +95,7 @@ def test_a_hung_reader_is_replaced_until_only_a_new_process_can_help(monkeypatch
     with started(LiveSource(connect, CameraConfig())) as source:
         wait_until(lambda: source.read(0.01) or (source.problem and source.problem.wedged))
         wait_until(lambda: len(feeds) == live.MAX_HUNG_READERS)
-        assert source.now() > 0.3
+        wait_until(lambda: source.now() > 0.3)
     released.set()
 
 

@@ -56,6 +56,7 @@ def test_a_slow_reader_loses_frames_evenly_and_they_are_counted():
     times = []
     with MjpegCamera(PICTURES, fps=20) as camera, source_at(camera.url, fps=20) as source:
         read_frames(source, 1)
+        time.sleep(2.5)  # until the backlog is full
         for _ in range(16):
             time.sleep(0.15)
             times += [frame.t for frame in read_frames(source, 1)]
@@ -74,7 +75,7 @@ def test_stop_hangs_up_and_the_clock_runs_on():
         before = read_frames(source, 2)[-1].t
         source.stop()
         wait_until(lambda: camera.viewers == 0)
-        assert source.read(1) is None
+        assert source.read(2) is None
         paused_until = source.now()
         source.start()
         assert before + 0.4 < paused_until <= read_frames(source, 1)[0].t

@@ -1,3 +1,4 @@
+import os
 import sys
 import time
 
@@ -107,6 +108,11 @@ def test_noir_tuning(opened, model, noir, tuning):
     sensor = Sensor(model)
     opened(sensor, noir=noir)
     assert sensor.cameras[0].tuning == tuning
+
+
+def test_a_tuning_leaves_nothing_behind_that_would_hide_the_camera_from_the_next_open(opened):
+    opened(Sensor("imx219"), noir=True)
+    assert "LIBCAMERA_RPI_TUNING_FILE" not in os.environ
 
 
 def test_the_second_camera_is_judged_and_tuned_by_its_own_sensor(opened):

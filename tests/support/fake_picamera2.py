@@ -4,6 +4,7 @@ tests/system/test_virtual_camera.py holds its signatures to those of the real li
 """
 
 import contextlib
+import os
 import subprocess
 import sys
 from dataclasses import dataclass, field
@@ -90,6 +91,8 @@ class Picamera2:
     _sensors = ()
 
     def __init__(self, camera_num=0, verbose_console=None, tuning=None, allocator=None):
+        if tuning:  # as the real one, which deletes the file and leaves the name
+            os.environ["LIBCAMERA_RPI_TUNING_FILE"] = "deleted.json"
         self._sensor = self._sensors[camera_num]
         self._sensor.call("__init__")
         self._sensor.acquire()

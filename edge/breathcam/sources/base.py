@@ -33,7 +33,7 @@ class Source(Protocol):
         """Begin to open the camera, without waiting for it. An absent one is retried without end."""
 
     def read(self, timeout: float) -> Frame | None:
-        """The newest unread frame, or None after `timeout` seconds. Raises SourceEnded at the end of a file."""
+        """The next frame, or None after `timeout` seconds. Raises SourceEnded at the end of a file."""
 
     def now(self) -> float:
         """The present on the frames' clock."""

@@ -1,19 +1,19 @@
-"""One steady clock for a live source, from time stamps that start anew, jump, come in bursts or are missing."""
+"""One steady clock for a live source, from time stamps that run slow or fast, start anew, jump or are missing."""
 
 import math
 
 from breathcam.sources.base import CameraError
+from breathcam.sources.pace import Pace
 
-GRACE_SECONDS = 0.5  # the clock waits this long for a frame that is on its way
+STALL_SECONDS = 1.5  # the clock waits this long for frames that Wi-Fi is holding back
+GRACE_SECONDS = 0.5  # after that it runs on, this far behind
 CATCH_UP_SECONDS = 2  # frames that stay late for this long are the new normal, not a burst after a hiccup
 MAX_JUMP_SECONDS = 2  # a stamp this much further on than the machine's clock has been reset
-MAX_LEAD_SECONDS = 15  # more than a stream buffers at its start, so stamps that gain this much run fast
 MAX_LAG_SECONDS = 6  # beyond this an alarm would come late, and the stream is opened afresh
-_DRIFT = 0.002  # seconds a second: far more than two quartz clocks differ
 
 
 class FrameClock:
-    """Frames keep the spacing of their stamps. Every `arrival` and `present` is the machine's monotonic time."""
+    """Frames keep the spacing of their stamps, in real seconds. Every `arrival` and `present` is monotonic time."""
 
     def __init__(self, present: float) -> None:
         self._t, self._arrival = 0.0, present
@@ -23,38 +23,43 @@ class FrameClock:
     def reconnect(self) -> None:
         """The next stamp has nothing to do with the last."""
         self._stamp: float | None = None
-        self._stamp_arrival = self._offset = self._lag = self._lead = 0.0
+        self._stamp_arrival = self._stamp_t = self._lag = 0.0
         self._late_since: float | None = None
-        self._trusted = True
+        self._pace = Pace()
 
     def now(self, present: float) -> float:
         """The time of the last frame, running on by itself when no more come."""
-        self._told = max(self._told, self._t + max(0.0, present - self._arrival - GRACE_SECONDS))
+        silence = present - self._arrival
+        self._told = max(self._told, self._t + (silence - GRACE_SECONDS if silence > STALL_SECONDS else 0))
         return self._told
 
-    def place(self, stamp: float | None, arrival: float) -> float | None:
-        """The time of a frame, or None if `now` has already passed it."""
+    def place(self, stamp: float | None, arrival: float, *, flat_out: bool = False) -> float | None:
+        """The time of a frame, or None if `now` has already passed it.
+
+        `flat_out`: the reader never waits, so stamps that fall behind may be true, and the frames old.
+        """
         by_arrival = max(self._told, self._t + arrival - self._arrival)
-        t = by_arrival if stamp is None or not self._trusted else self._by_stamp(stamp, arrival, by_arrival)
+        t = self._by_stamp(stamp, arrival, by_arrival, flat_out)
         if t < self._told:
             self._late_since = arrival if self._late_since is None else self._late_since
             if arrival - self._late_since < CATCH_UP_SECONDS:
                 return None
-            self._offset += by_arrival - t
-            t = by_arrival
+            t = self._stamp_t = by_arrival
+            self._pace.forget()
         self._t, self._arrival, self._late_since = t, arrival, None
         return t
 
-    def _by_stamp(self, stamp: float, arrival: float, by_arrival: float) -> float:
-        step = math.nan if self._stamp is None else stamp - self._stamp
-        waited = arrival - self._stamp_arrival
+    def _by_stamp(self, stamp: float | None, arrival: float, by_arrival: float, flat_out: bool) -> float:
+        step = math.nan if self._stamp is None or stamp is None else stamp - self._stamp
+        waited, pace = arrival - self._stamp_arrival, self._pace
         self._stamp, self._stamp_arrival = stamp, arrival
-        if not 0 < step < waited + MAX_JUMP_SECONDS:
-            self._offset = by_arrival - stamp
-            return by_arrival
-        self._lead = max(0.0, self._lead + step - waited * (1 + _DRIFT))
-        self._trusted = self._lead < MAX_LEAD_SECONDS
-        self._lag = max(0.0, self._lag + waited * (1 - _DRIFT) - step)
+        if 0 < step * pace.value < waited + MAX_JUMP_SECONDS:
+            pace.add(step, arrival)
+            self._stamp_t += step * (min(pace.value, 1) if flat_out else pace.value)
+            self._lag = max(0.0, self._lag + waited - step) if flat_out else 0
+        else:
+            self._stamp_t = by_arrival
+            pace.forget()
         if self._lag > MAX_LAG_SECONDS:
             raise CameraError("the pictures come later and later; choose a smaller stream, or fewer frames a second")
-        return stamp + self._offset
+        return self._stamp_t

@@ -3,6 +3,7 @@
 import contextlib
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 
 from breathcam.config.schema import CameraConfig
@@ -11,13 +12,17 @@ from breathcam.frame import Frame
 from breathcam.redact import redact
 from breathcam.sources.base import CameraError
 from breathcam.sources.clock import FrameClock
+from breathcam.sources.effort import Effort
 from breathcam.sources.feed import Feed
+from breathcam.sources.pace import BURST_SECONDS
 from breathcam.sources.shaping import shape_picture, size_fault
 from breathcam.sources.thinning import Thinner
 
 RETRY_SECONDS = 2  # between attempts to open: soon enough for a watcher, and no load on the camera
 HANG_SECONDS = 30  # well past every time-out that a feed sets, with the overrun seen in OpenCV's
 CLOSE_SECONDS = 2  # how long `stop` waits for the camera to close
+BACKLOG_SECONDS = 1  # a frame that has waited longer gives way to a newer one, and counts as dropped
+BACKLOG_FRAMES = 30  # bounds the memory
 MAX_HUNG_READERS = 3  # a hung thread cannot be ended, and keeps its decoder's memory
 
 
@@ -29,7 +34,7 @@ class _Reader(threading.Thread):
 
 
 class LiveSource:
-    """Keeps only the newest frame, so that a slow reader loses frames, evenly, and never time."""
+    """Keeps a short backlog, so that a burst loses nothing. A slow reader loses frames, evenly, and never more time."""
 
     def __init__(self, connect: Callable[[], Feed], camera: CameraConfig) -> None:
         self.dropped = 0
@@ -38,7 +43,8 @@ class LiveSource:
         self._camera = camera
         self._changed = threading.Condition()
         self._clock = FrameClock(time.monotonic())
-        self._newest: Frame | None = None
+        self._backlog: deque[tuple[float, Frame]] = deque()  # each with the time at which it came
+        self._opened_at = 0.0
         self._reader: _Reader | None = None
         self._dismissed: list[_Reader] = []
 
@@ -51,7 +57,8 @@ class LiveSource:
     def stop(self) -> None:
         with self._changed:
             reader = self._dismiss()
-            self._newest = self.problem = None
+            self._backlog.clear()
+            self.problem = None
         if reader:
             reader.join(CLOSE_SECONDS)
 
@@ -61,11 +68,16 @@ class LiveSource:
 
     def read(self, timeout: float) -> Frame | None:
         with self._changed:
-            self._changed.wait_for(lambda: self._newest, timeout)
-            frame, self._newest = self._newest, None
-            if frame is None:
+            if not (backlog := self._changed.wait_for(lambda: self._backlog, timeout)):
                 self._replace_hung_reader()
-            return frame
+                return None
+            while len(backlog) > 1 and time.monotonic() - backlog[0][0] > BACKLOG_SECONDS:
+                self._drop_oldest()
+            return backlog.popleft()[1]
+
+    def _drop_oldest(self) -> None:
+        """What a stream had buffered before it was opened was never due."""
+        self.dropped += self._backlog.popleft()[0] - self._opened_at > BURST_SECONDS
 
     def _dismiss(self) -> _Reader | None:
         reader, self._reader = self._reader, None
@@ -105,18 +117,19 @@ class LiveSource:
             reader.dismissed.wait(RETRY_SECONDS)
 
     def _relay(self, feed: Feed, reader: _Reader) -> None:
-        thinner = Thinner(self._camera.fps)
+        thinner, effort = Thinner(self._camera.fps), Effort()
         with self._changed:
             if reader.dismissed.is_set():
                 return
             self._clock.reconnect()
+            self._opened_at = time.monotonic()
         while True:
-            stamp = feed.advance()
+            stamp, flat_out = feed.advance(), effort.flat_out()
             with self._changed:
                 if reader.dismissed.is_set():
                     return
                 reader.progress = time.monotonic()
-                t = self._clock.place(stamp, reader.progress)
+                t = self._clock.place(stamp, reader.progress, flat_out=flat_out)
             if t is not None and thinner.keeps(t) and (picture := feed.picture()) is not None:
                 if fault := size_fault(picture.shape[1], picture.shape[0]):
                     raise CameraError(f"cannot use the camera: {fault}; choose another size in the camera")
@@ -125,8 +138,10 @@ class LiveSource:
     def _deliver(self, frame: Frame, reader: _Reader) -> None:
         with self._changed:
             if not reader.dismissed.is_set():
-                self.dropped += self._newest is not None
-                self._newest, self.problem = frame, None
+                if len(self._backlog) == BACKLOG_FRAMES:
+                    self._drop_oldest()
+                self._backlog.append((time.monotonic(), frame))
+                self.problem = None
                 self._changed.notify_all()
 
 

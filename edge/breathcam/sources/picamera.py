@@ -48,6 +48,9 @@ class PiCamera:
         except (RuntimeError, IndexError, OSError) as error:
             # The half-made object may hold the camera, and there is no way to close it.
             raise self._wedge(f"did not open ({error})") from error
+        finally:
+            # picamera2 leaves this naming a temporary file, and the next look at the cameras would then find none.
+            os.environ.pop("LIBCAMERA_RPI_TUNING_FILE", None)
         try:
             self._start(model)
         except CameraError:

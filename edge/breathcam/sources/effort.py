@@ -1,0 +1,28 @@
+"""Whether the thread that reads a camera ever waits for it."""
+
+import time
+from pathlib import Path
+
+# Seconds over which it is judged, and the share of them at work above which frames may be queueing unseen.
+PERIOD_SECONDS, FLAT_OUT = 2, 0.8
+
+
+def _working_seconds() -> float:
+    """On a processor, or in the queue for one."""
+    try:
+        return time.thread_time() + int(Path("/proc/thread-self/schedstat").read_text().split()[1]) / 1e9
+    except (OSError, ValueError, IndexError):
+        return time.thread_time()
+
+
+class Effort:
+    """Make it and use it on that thread."""
+
+    def __init__(self) -> None:
+        self._since, self._worked, self._flat_out = time.monotonic(), _working_seconds(), False
+
+    def flat_out(self) -> bool:
+        if (elapsed := time.monotonic() - self._since) >= PERIOD_SECONDS:
+            before, self._worked = self._worked, _working_seconds()
+            self._since, self._flat_out = self._since + elapsed, self._worked - before > FLAT_OUT * elapsed
+        return self._flat_out
