@@ -10,6 +10,7 @@ HARD = {
     "a deep breather sways the fit of a slight shake": ("apnea", 1135),
     "a deep twitch comes early in a pause": ("apnea", 2001),
     "the breaths come at twice the rate of a shake": ("apnea", 2018),
+    "flicker clips the brightest cloth during a pause": ("apnea", 3063),
     "a hand lies on part of the chest": ("sleep", 1028),
     "the light goes down on a swinging shadow": ("empty", 1001),
     "a toy starts to swing by a third of a pixel": ("empty", 99),

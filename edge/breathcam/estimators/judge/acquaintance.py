@@ -6,7 +6,7 @@ import numpy as np
 
 from breathcam.dsp.tiles import Grid, Mask
 from breathcam.estimators.judge.scorer import ln
-from breathcam.estimators.judge.window import Rhythm
+from breathcam.estimators.judge.window import Rhythm, Window
 
 # The spread of a sleeper's log rate from one minute to the next, and the share of the time that it is anything at all.
 SPREAD, ANY_RATE = 0.25, 0.15
@@ -14,6 +14,8 @@ SPREAD, ANY_RATE = 0.25, 0.15
 RANGE = log(6)
 # The share of the usual rate that each check renews.
 RENEWAL = 0.1
+# Cycles' worth of evidence in a rhythm's keeping time with a lamp or the camera's mount.
+IN_TIME = 3
 # Seconds for which another chest is remembered, counted while the sleeper breathes.
 STRANGER_SECONDS = 45
 
@@ -23,7 +25,7 @@ class Acquaintance:
 
     def __init__(self, grid: Grid) -> None:
         self._period: float | None = None
-        self._depth = 0.0
+        self._depth = self._in_time = 0.0
         self._stranger_seconds = np.zeros(grid.count, np.float32)
         self._stranger_periods = np.ones(grid.count, np.float32)
         self.off_limits = grid.none()  # where a stranger is, and nobody has moved since
@@ -32,13 +34,14 @@ class Acquaintance:
     def strangers(self) -> Mask:
         return self._stranger_seconds > 0
 
-    def learn(self, rhythm: Rhythm) -> None:
+    def learn(self, rhythm: Rhythm, window: Window) -> None:
         self._period = self._period * (rhythm.period / self._period) ** RENEWAL if self._period else rhythm.period
-        self._depth = rhythm.depth
+        self._depth, self._in_time = rhythm.depth, window.in_time_with_room(rhythm)
 
-    def odds_in_place(self, rhythm: Rhythm) -> float:
-        """Unless the sleeper has moved, a slighter rhythm is likely to be one that the breathing had hidden."""
-        return min(ln(rhythm.depth, self._depth), 0)
+    def odds_in_place(self, rhythm: Rhythm, window: Window) -> float:
+        """Unless the sleeper has moved, what is slighter or newly in time with the room was hidden by the breathing."""
+        unexplained = ln(1 - window.in_time_with_room(rhythm), 1 - self._in_time)
+        return min(ln(rhythm.depth, self._depth), 0) + IN_TIME * min(unexplained, 0)
 
     def odds(self, period: float) -> float:
         """The log of how much likelier this sleeper is to show the period than some other rhythm is."""

@@ -214,7 +214,7 @@ class Judge:
         odds = self._known.odds(rhythm.period)
         odds -= SHORT_WINDOW_DOUBT * max(log(2 * SHORTEST_WINDOW * HZ / window.length), 0)
         if self._follower and self._confirmed and not self._follower.jolted:
-            return odds + UNEXPECTED + self._known.odds_in_place(rhythm)
+            return odds + UNEXPECTED + self._known.odds_in_place(rhythm, window)
         return odds + (EXPECTED if self._last else UNEXPECTED)
 
     def _examine(self, rhythm: Rhythm, window: Window) -> tuple[float, Signs]:
@@ -233,7 +233,7 @@ class Judge:
             return False
         self._follower = self._last = follower
         self._confirmed = last is None
-        self._known.learn(rhythm)
+        self._known.learn(rhythm, window)
         self._reported = max(self._reported, self._history.time(self._history.now - follower.period))
         self._settle(follower)
         self._evidence.clear(self._grid.around(follower.pattern.place, ROAM))
@@ -262,7 +262,7 @@ class Judge:
             return
         if odds > 0:
             follower.renew(rhythm, window)
-            self._known.learn(rhythm)
+            self._known.learn(rhythm, window)
             self._confirmed |= follower.moved_until - follower.found_at > CONFIRMING_SECONDS * HZ
             self._settle(follower)
         yield

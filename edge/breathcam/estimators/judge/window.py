@@ -134,6 +134,12 @@ class Window:
         follow: Mask = np.maximum(*fits.reshape(2, -1)) > 2 * FOLLOWS
         return follow
 
+    def in_time_with_room(self, rhythm: Rhythm) -> float:
+        """The largest share that it explains of the camera's shake, or of the swing of the whole room's light."""
+        light = self.rows[:, self.history.light].sum(1, keepdims=True)
+        room = self.basis.of_steps @ np.hstack([self.rows[:, self.history.shake], light])
+        return float(self.fit(rhythm.cosines, rhythm.rate, room, np.square(room))[1].max())
+
     def take_out(self, rhythm: Rhythm) -> None:
         """So that the next is found beneath it: a chest under a flickering lamp, or on a shaking mount."""
         slopes, fits = self.fit(rhythm.cosines, rhythm.rate, self._left, self._power_left)
