@@ -15,6 +15,8 @@ HARD = {
     "the light goes down on a swinging shadow": ("empty", 1001),
     "a toy starts to swing by a third of a pixel": ("empty", 99),
     "a mount shakes by a pixel at five frames a second": ("empty", 169),
+    "a slight shake is taken out of a printed clock": ("empty", 5039),
+    "a shake leaves a little of itself, out of step": ("empty", 5018),
 }
 
 

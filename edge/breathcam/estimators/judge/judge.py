@@ -30,6 +30,9 @@ SEARCH_SECONDS, IDLE_SECONDS, FOLLOWING_SECONDS = 1, 2, 3
 UNEXPECTED, EXPECTED, FOUND = -0.8, 0.75, 6
 # Among hundreds of channels, noise often keeps time for a few seconds. The shortest window loses 0.7 times this.
 SHORT_WINDOW_DOUBT = 2
+# Taking a shake out leaves up to a third of it in some tiles. So beyond this power of the shake over a rhythm of the
+# same rate, the rhythm loses twice the log of the excess, up to so much.
+SHAKE_OVER, SHAKE_DOUBT = 2.5, 4
 # Seconds, and one breath more, that a followed chest is checked on.
 CHECKED_SECONDS = 12
 # Seconds of breaths after its finding that bear a chest out. Until then the sleeper may yet be elsewhere.
@@ -213,6 +216,7 @@ class Judge:
         """The log odds that a rhythm is the sleeper's, before its signs are seen."""
         odds = self._known.odds(rhythm.period)
         odds -= SHORT_WINDOW_DOUBT * max(log(2 * SHORTEST_WINDOW * HZ / window.length), 0)
+        odds -= min(2 * log(max(window.shake_over(rhythm) / SHAKE_OVER, 1)), SHAKE_DOUBT)
         if self._follower and self._confirmed and not self._follower.jolted:
             return odds + UNEXPECTED + self._known.odds_in_place(rhythm, window)
         return odds + (EXPECTED if self._last else UNEXPECTED)

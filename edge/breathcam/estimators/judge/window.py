@@ -140,6 +140,11 @@ class Window:
         room = self.basis.of_steps @ np.hstack([self.rows[:, self.history.shake], light])
         return float(self.fit(rhythm.cosines, rhythm.rate, room, np.square(room))[1].max())
 
+    def shake_over(self, rhythm: Rhythm) -> float:
+        """The power of the camera's shake at its rate, over its own."""
+        peak, shake = self.basis.peaks[rhythm.rate], self.basis.of_steps @ self.rows[:, self.history.shake]
+        return float(peak @ np.square(shake).sum(1) / (peak @ np.square(rhythm.cosines) + TINY))
+
     def take_out(self, rhythm: Rhythm) -> None:
         """So that the next is found beneath it: a chest under a flickering lamp, or on a shaking mount."""
         slopes, fits = self.fit(rhythm.cosines, rhythm.rate, self._left, self._power_left)
