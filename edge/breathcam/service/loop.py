@@ -101,11 +101,10 @@ class Service:
         self._supervisor.stopping()
         if self.ending is Ending.FINISHED:
             self._desk.report(Status())
+            self._desk.inherited(changed=False)
             self._store.keep(Record())
         else:
             self._store.keep(Record(self.monitor.saved, self._cause))
-        if self.ending is Ending.FINISHED or self._heritage.certain:
-            self._desk.inherited(changed=False)
         self._sounder.close(LAST_BEEP_SECONDS)
         self._link.close(FAREWELL_SECONDS)
         self._store.close(LAST_WRITE_SECONDS)
@@ -145,8 +144,8 @@ class Service:
         if retained and self._cause is Cause.NONE:
             self._cause = retained.cause
         self._pass_on(lines)
-        if retained:
-            self._desk.inherited(changed=self.status != before)
+        if retained or (self._desk.inheriting and self._heritage.certain):
+            self._desk.inherited(changed=self.status != before and retained is not None)
         self._sounder.follow(lines, alarm=self.monitor.alarm, armed=self.monitor.armed, heard=self._link.heard)
         if self._recorder:
             self._recorder.note(lines, commands)
