@@ -10,7 +10,7 @@ prepare() {
   ensure_root "$root" "$suite" "$(dpkg --print-architecture)" \
     systemd systemd-sysv dbus python3 procps ca-certificates python3-pip python3-pytest mosquitto-clients
   once "$root" apt-get install -y --download-only --no-install-recommends \
-    python3-venv python3-numpy libopenblas0-pthread python3-systemd mosquitto
+    python3-venv python3-numpy libopenblas0-pthread python3-systemd gcc libc6-dev python3-dev mosquitto
   mapfile -t requirements < <(project_requirements "$root")
   numpy=$(in_root "$root" apt-cache show python3-numpy | sed -nE 's/^Version: [0-9]+:([0-9.]+).*/\1/p')
   # The newest releases too, so that the installer has to hold NumPy back by itself.
