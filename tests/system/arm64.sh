@@ -13,13 +13,16 @@ if [[ $(uname -m) != aarch64 && ! -e /proc/sys/fs/binfmt_misc/qemu-aarch64 ]]; t
   /usr/lib/systemd/systemd-binfmt /usr/lib/binfmt.d/qemu-aarch64.conf
 fi
 
-ensure_root "$root" bookworm arm64 python3-venv python3-numpy python3-scipy valgrind
+ensure_root "$root" bookworm arm64 python3-venv python3-numpy python3-scipy python3-dev gcc valgrind
 once "$root" python3 -m venv --system-site-packages /opt/venv
 mapfile -t requirements < <(project_requirements "$root" test demo report)
 once "$root" pip install --no-compile --only-binary numpy,scipy,opencv-python-headless "numpy==1.24.*" "${requirements[@]}"
-# An editable install writes into the checkout, so it is made from a copy whose package is a link.
-once "$root" sh -c "mkdir -p /opt/project/edge && cp pyproject.toml README.md LICENSE /opt/project &&
-  ln -sfn /src/edge/breathcam /opt/project/edge/breathcam && pip install --no-deps --editable /opt/project"
+# The checkout is read-only and may hold the host's kernel, so the package is built from a copy.
+once "$root" pip install "setuptools>=77"
+in_root "$root" sh -ec "rm -rf /opt/project && mkdir /opt/project && cp -r pyproject.toml README.md LICENSE edge /opt/project
+  find /opt/project -name '*.so' -delete
+  pip install --quiet --no-deps --no-build-isolation --editable /opt/project
+  python -c 'import breathcam.dsp._kernel'" || die "The kernel was not built for arm64: see the lines above"
 
 if [[ ${1:-} == --run ]]; then
   in_root "$root" "${@:2}"
