@@ -4,6 +4,7 @@ import argparse
 import sys
 from dataclasses import dataclass, field
 from functools import partial
+from math import ceil
 from pathlib import Path
 
 import numpy as np
@@ -58,7 +59,8 @@ def score(chosen: Episode, seed: int, lines: list[Line]) -> Score:
         raised = [t for t in alarms if due - ON_TIME <= t <= still_until]
         alarms = [t for t in alarms if t not in raised]
         # One that came too soon is a false alarm. If it is still on when one is due, nothing is missed as well.
-        raised = [due] * any(reading.alarm for reading in readings if reading.t == int(due - ON_TIME)) + raised
+        if not raised and any(reading.alarm for reading in readings if reading.t == ceil(due - ON_TIME)):
+            raised = [t for t in alarms if t < due][-1:]
         if not raised:
             result.faults += ["missed"] * (not result.unarmed)
         elif not all(reading.alarm for reading in readings if raised[0] < reading.t < still_until):
@@ -97,11 +99,12 @@ def report(scores: list[Score]) -> str:
     if apneas:
         armed = [score for score in apneas if not score.unarmed]
         delays = [score.delay for score in armed if score.delay is not None]
+        on_time = sum(abs(delay) <= ON_TIME for delay in delays)
         spread = "{:.1f} s median, {:.1f} s at most".format(*np.percentile(delays or [np.nan], [50, 100]))
         rows += [
             f"apneas that began while it was armed: {len(armed)} of {len(apneas)}",
             f"those with an alarm, held: {len(delays)}",
-            f"alarm delay after the limit: {spread}; {sum(delay <= ON_TIME for delay in delays)} within {ON_TIME} s",
+            f"alarm delay after the limit: {spread}; {on_time} within {ON_TIME} s",
             f"false rate in apneas: {sum(score.false_rate_seconds for score in apneas)} s",
             f"false alarms around apneas: {sum(score.false_alarms for score in apneas)}",
         ]

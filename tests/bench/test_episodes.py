@@ -3,7 +3,7 @@
 import pytest
 
 from bench.accuracy.episode_generator import Episode, episode
-from bench.accuracy.episodes import score
+from bench.accuracy.episodes import report, score
 from breathcam.monitor import Event, EventKind, Reading, State
 from breathcam.sources.simulator import Pause, Scene
 
@@ -33,6 +33,14 @@ def said(alarm_at=None, alarm_until=70, rate_until=30):
 )
 def test_each_fault_is_named(lines, faults):
     assert score(STOPS, 0, lines).faults == faults
+
+
+@pytest.mark.parametrize("alarm_at", [40, 47.4])
+def test_an_alarm_that_came_too_soon_is_neither_missed_nor_on_time(alarm_at):
+    pause = Pause(30.7, 39)
+    result = score(Episode("apnea", "infant", Scene(80, pauses=(pause,)), pause), 0, said(alarm_at))
+    assert result.faults == [f"false alarm at {alarm_at:.0f} s"]
+    assert "; 0 within 3 s" in report([result])
 
 
 def test_a_seed_fixes_the_episode():
