@@ -1,9 +1,11 @@
 """Once the chest stops, one alarm comes on time, whatever else moves."""
 
 from dataclasses import replace
+from unittest import mock
 
 import pytest
 
+from breathcam.estimators import create_estimator
 from breathcam.monitor import Event, Timing
 from breathcam.sources.simulator import (
     Flicker,
@@ -75,3 +77,9 @@ def test_the_first_rates_after_an_apnea_are_right(rate):
     night = watch(Scene(62, rate=rate, size=(320, 240), pauses=(Pause(20, 27),)))
     assert len(night.rates(47)) > 5
     assert night.rates(47) == pytest.approx([rate] * len(night.rates(47)), rel=0.1)
+
+
+def test_the_estimator_goes_by_the_limit_that_is_set():
+    with mock.patch("breathcam.monitor.watch.create_estimator", wraps=create_estimator) as create:
+        watch(Scene(1), timing=Timing(apnea_seconds=12))
+    assert create.call_args.args[1].apnea_seconds == 12

@@ -14,7 +14,6 @@ from breathcam.monitor.lines import Breath, Line, Reading, State
 from breathcam.monitor.settings import Saved, Settings
 from breathcam.monitor.states import Command, StateTable
 from breathcam.monitor.watch import Watch
-from breathcam.profiles import PROFILES
 
 # Seconds by which a time stamp may fall short of a whole second and still count as that second.
 ROUNDING = 1e-6
@@ -25,7 +24,7 @@ FEWEST_TILES = 2
 class Monitor:
     def __init__(self, settings: Settings, saved: Saved = Saved()) -> None:
         self._settings = settings
-        self.apnea_seconds = settings.timing.apnea_seconds or PROFILES[settings.profile].apnea_seconds
+        self.apnea_seconds = settings.apnea_seconds
         self._table = StateTable(settings.timing, self.apnea_seconds, saved)
         self._watch: Watch | None = None
         self._measurer: Measurer | None = None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from breathcam.frame import Region
+from breathcam.profiles import PROFILES
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +25,10 @@ class Settings:
     roi: Region | None = None
     ignore: tuple[Region, ...] = ()
     timing: Timing = Timing()
+
+    @property
+    def apnea_seconds(self) -> float:
+        return self.timing.apnea_seconds or PROFILES[self.profile].apnea_seconds
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,7 @@
 """Turns each measurement into evidence for the state table."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from breathcam.dsp.tiles import Grid
@@ -11,6 +13,7 @@ from breathcam.measuring.measurement import Measurement
 from breathcam.monitor.activity import Activity
 from breathcam.monitor.gate import MotionGate
 from breathcam.monitor.insight import Insight
+from breathcam.monitor.mount import Mount
 from breathcam.monitor.picture import PictureCheck
 from breathcam.monitor.settings import Settings
 from breathcam.monitor.states import Evidence
@@ -22,9 +25,10 @@ class Watch:
 
     def __init__(self, settings: Settings, grid: Grid) -> None:
         self.grid = grid
-        self.estimator = create_estimator(settings.estimator, PROFILES[settings.profile], grid)
+        profile = replace(PROFILES[settings.profile], apnea_seconds=settings.apnea_seconds)
+        self.estimator = create_estimator(settings.estimator, profile, grid)
         self.picture = PictureCheck()
-        self._gate = MotionGate(grid)
+        self._gate, self._mount = MotionGate(grid), Mount(grid)
         self._activity = Activity(grid)
         self.set_regions(settings.roi, settings.ignore)
         self._sighting = Sighting(grid.none(), self._allowed)
@@ -47,8 +51,10 @@ class Watch:
         sighting = self._sighting = self.estimator.feed(View(measurement, allowed, gate.habit, upheaval, frame))
         if gate.moving and sighting.breathing:
             gate.settle()  # found again, so what still moves is not the sleeper
-        moving = gate.moving or sighting.restless or (expected and not sighting.place.any())
-        self.why = Why.MOVING if moving else sighting.why
+        # A sleeper's motion puts the alarm off for minutes. The camera's is no sign of life.
+        shaking, stirring = self._mount.shaking(measurement), gate.moving or sighting.restless
+        moving = (stirring and not shaking) or (expected and not sighting.place.any())
+        self.why = Why.MOVING if moving else Why.SHAKING if stirring else sighting.why
         if not sighting.inhaling:  # a movement may take seconds to prove itself a breath
             self.still_for = sighting.still_for
         self.still_for = min(self.still_for, sighting.still_for)
