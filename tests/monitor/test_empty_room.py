@@ -2,7 +2,20 @@
 
 import pytest
 
-from breathcam.sources.simulator import Arm, Flicker, Lamp, Scene, Shadow, Shake, Sway, Toy, printed_clock
+from breathcam.sources.simulator import (
+    Arm,
+    Flicker,
+    Lamp,
+    Pause,
+    Pose,
+    Roll,
+    Scene,
+    Shadow,
+    Shake,
+    Sway,
+    Toy,
+    printed_clock,
+)
 from tests.support.timeline import watch
 
 ROOMS = {
@@ -35,3 +48,14 @@ def test_pic_gives_no_rate_from(name):
 def test_no_rate_from_a_straight_edge_on_a_shaking_mount():
     scene = Scene(55, rate=None, fps=15, seed=192, noise=1, effects=(Shake(Sway(0.44, at=25), 0.65),))
     assert watch(scene).states() == {"searching"}
+
+
+@pytest.mark.parametrize(
+    "arrival",
+    [{"pose": Pose(-0.6), "rolls": (Roll(66, 4, 1.05, 0, 0),)}, {"pauses": (Pause(-9, 79),)}],
+    ids=["is laid down", "comes to light with no motion"],
+)
+def test_after_a_long_search_in_vain_a_sleeper_is_still_found_who(arrival):
+    night = watch(Scene(100, size=(448, 320), **arrival))
+    assert night.states(0, 70) == {"searching"}
+    assert night.states(92) == {"breathing"}

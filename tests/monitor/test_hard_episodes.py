@@ -15,6 +15,7 @@ HARD = {
     "a shake starts after the waveform was unmixed": ("apnea", 20046),
     "a hand lies on part of the chest": ("sleep", 1028),
     "the rim of the chest shows beside an arm": ("sleep", 3049),
+    "a quick roll leaves the last breaths in the window": ("sleep", 30031),
     "the light goes down on a swinging shadow": ("empty", 1001),
     "a toy starts to swing by a third of a pixel": ("empty", 99),
     "a mount shakes by a pixel at five frames a second": ("empty", 169),
@@ -29,7 +30,25 @@ def test_no_fault_when(name):
     assert score(chosen, HARD[name][1], play(chosen, "pyramid")).faults == []
 
 
-@pytest.mark.parametrize("seed", [16, 7056], ids=["a shadow", "a shake and a twitch"])
-def test_what_the_breath_had_hidden_ends_no_alarm(seed, needs_ffmpeg):
-    chosen = enriched(episode("apnea", seed))
-    assert score(chosen, seed, play(chosen, "pyramid")).faults == []
+RICH = {
+    "the breath had hidden a shadow": ("apnea", 16),
+    "the breath had hidden a shake, and a twitch comes": ("apnea", 7056),
+    "a slow adult's chest drifts on after the last breath": ("apnea", 20032),
+    "a toy swings at an adult's pace from the start": ("empty", 30180),
+    "a toy begins to swing unevenly where nobody has come": ("empty", 30163),
+    "a shadow begins to drift behind a denoiser": ("empty", 30153),
+}
+
+
+@pytest.mark.parametrize("name", RICH)
+def test_no_fault_in_a_rich_room_when(name, needs_ffmpeg):
+    chosen = enriched(episode(*RICH[name]))
+    assert score(chosen, RICH[name][1], play(chosen, "pyramid")).faults == []
+
+
+def test_one_slow_swell_of_a_still_chest_does_not_restart_the_clock():
+    chosen = enriched(episode("apnea", 30035))
+    result = score(chosen, 30035, play(chosen, "pyramid"))
+    assert result.delay is not None
+    assert result.delay < 5
+    assert result.false_rate_seconds == 0

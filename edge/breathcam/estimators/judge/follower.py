@@ -27,6 +27,9 @@ DISPROVED, RUNS, PROVED = -3.5, 2.5, 5
 # Each stroke adds its own log odds less this, so that a string of doubtful ones holds off no alarm. In a pause, where
 # it takes several to count at all, each pays half.
 TOLL = 1
+# A doubtful stroke counts only once it and those after it have added this much. The scorer expects a breath to follow
+# a breath, so drift just after the last one passes, and would put the alarm off.
+BORNE_OUT = 1.25
 # Breathing comes back from an apnea at least as deep as it was. A slighter stroke then loses so many times the log of
 # its shortfall, so that what the breath had hidden ends no alarm.
 SHALLOW_DOUBT = 1.5
@@ -65,7 +68,7 @@ class Follower:
         self._latest = deque([0.0], maxlen=HZ)  # of the waveform, before smoothing
         self._noise = 0.0  # the variance that chance gives one of its steps
         self._earlier: tuple[Stroke, ...] = ()  # the latest first, proved or not
-        self._unproved: list[Movement] = []
+        self._unproved: list[tuple[Movement, float]] = []  # with their odds
         self._jerks: deque[int] = deque(maxlen=RESTLESS_WINDOW)  # whole seconds
         self.found_at = window.first + window.length  # the search has proved what came before
         self._proof: float = PROVED
@@ -93,7 +96,7 @@ class Follower:
 
     @property
     def inhaling(self) -> bool:
-        return bool(self._strokes.direction or self._unproved)
+        return bool(self._strokes.direction or (self._unproved and self._now - self._last_stroke < self._rest / 2))
 
     @property
     def restless(self) -> bool:
@@ -203,15 +206,15 @@ class Follower:
 
     def _prove(self, movement: Movement, odds: float) -> None:
         self._proof, self._last_stroke = min(self._proof + odds, PROVED), self._now
-        self._unproved.append(movement)
-        if not self.running and self._proof < RUNS:
+        self._unproved.append((movement, odds))
+        if sum(odds for _, odds in self._unproved) < BORNE_OUT or (not self.running and self._proof < RUNS):
             return
-        history, resumed = self._history, self._unproved[0].stroke.moving[0]
+        history, resumed = self._history, self._unproved[0][0].stroke.moving[0]
         if not self.running:
             self.running, self.running_since = True, resumed
         if resumed - self.moved_until > self._rest:
             self._log.rest(history.time(self.moved_until), history.time(resumed))
-        for proved in self._unproved:
+        for proved, _ in self._unproved:
             self._habits.learn(proved)
         self._unproved.clear()
         self.moved_until, lag = movement.stroke.moving[1], (self._smoothing - 1) / 2

@@ -16,8 +16,9 @@ from breathcam.estimators.judge.fidgets import Fidgets
 from breathcam.estimators.judge.follower import Follower, StrokeOdds
 from breathcam.estimators.judge.history import HZ, SAMPLES, History
 from breathcam.estimators.judge.obstacles import HOPEFUL, is_noise, obstacle
+from breathcam.estimators.judge.priors import doubt_of_place, doubt_of_rhythm, doubt_of_tone
 from breathcam.estimators.judge.scorer import Signs, fitted
-from breathcam.estimators.judge.window import WANDER, Rhythm, Window
+from breathcam.estimators.judge.window import WANDER, Rhythm, Window, distances
 from breathcam.estimators.why import Why
 from breathcam.profiles import Profile
 
@@ -31,14 +32,6 @@ FOLLOWING_SECONDS = 3
 # The log odds of a chest before any sign is seen, and the evidence at which it is taken. Just after the sleeper has
 # moved one is expected, and what else in the room looks like one is known.
 UNEXPECTED, EXPECTED, FOUND = -0.8, 0.75, 6
-# Among hundreds of channels, noise often keeps time for a few seconds. The shortest window loses 0.7 times this.
-SHORT_WINDOW_DOUBT = 2
-# Taking a shake out leaves up to a third of it in some tiles. So beyond this power of the shake over a rhythm of the
-# same rate, the rhythm loses twice the log of the excess, up to so much.
-SHAKE_OVER, SHAKE_DOUBT = 2.5, 4
-# Key frames and a printed clock keep exact time, which a chest does by chance for so many cycles. Beyond those, such a
-# rhythm loses so many times the log of the excess.
-STEADY_CYCLES, CLOCK_DOUBT = 6, 3.5
 # Seconds, and one breath more, that a followed chest is checked on.
 CHECKED_SECONDS = 12
 # Seconds of breaths after its finding that bear a chest out. Until then the sleeper may yet be elsewhere.
@@ -86,7 +79,7 @@ class Judge:
         self._habit: Floats = np.zeros(grid.count, np.float32)
         self._home = self._area = self._watched = self._allowed  # around the last place; and where it may have gone
         self._moved_at = np.zeros(grid.count, np.int64)  # the last sample with body motion on each tile
-        self._calm_since = 0
+        self._calm_since = self._sought_since = 0
         self._reported = -np.inf  # the last breath's time
         self._why = Why.SETTLING
         self._searches = self._search_for_ever()
@@ -99,6 +92,7 @@ class Judge:
             self._unsettle(view.upheaval)
         for _ in self._history.feed(view.measurement):
             if follower := self._follower:
+                self._sought_since = self._history.now
                 follower.advance(self._history.now)
                 if follower.restless:
                     self._unsettle(Upheaval(self._home, self._home))
@@ -135,7 +129,7 @@ class Judge:
         return shares, self._known.strangers | self._evidence.impostors
 
     def _allow(self, tiles: Mask) -> None:
-        self._allowed, self._searches = tiles, self._search_for_ever()
+        self._allowed, self._searches, self._sought_since = tiles, self._search_for_ever(), self._history.now
         if self._follower and tiles[self._follower.pattern.place].all():
             self._follower.keep_within(tiles)
         else:
@@ -202,6 +196,7 @@ class Judge:
                 rhythm, window = found
                 examined.append(self._examine(rhythm, window))
                 odds = examined[-1][0] + self._prior(rhythm, window)
+                odds -= doubt_of_tone(rhythm, window) if odds > 0 else 0
                 evidence = self._evidence.add(rhythm.pattern.place, odds)
                 if odds > 0 and evidence >= FOUND and self._adopt(rhythm, window):
                     self._trust = evidence + FOUND
@@ -223,13 +218,12 @@ class Judge:
 
     def _prior(self, rhythm: Rhythm, window: Window) -> float:
         """The log odds that a rhythm is the sleeper's, before its signs are seen."""
-        odds = self._known.odds(rhythm.period)
-        odds -= SHORT_WINDOW_DOUBT * max(log(2 * SHORTEST_WINDOW * HZ / window.length), 0)
-        odds -= min(2 * log(max(window.shake_over(rhythm) / SHAKE_OVER, 1)), SHAKE_DOUBT)
-        if (cycles := window.length / rhythm.period) > STEADY_CYCLES:
-            odds -= CLOCK_DOUBT * log(cycles / STEADY_CYCLES) * window.in_time_with_clock(rhythm) ** 2
-        if self._follower and self._confirmed and not self._follower.jolted:
+        odds, paused = self._known.odds(rhythm.period) - doubt_of_rhythm(rhythm, window), self._follower
+        if paused and self._confirmed and not paused.jolted:
             return odds + UNEXPECTED + self._known.odds_in_place(rhythm, window)
+        if not paused:
+            moved = self._moved_at[distances(self._grid, int(rhythm.pattern.tiles[0])) <= ROAM].max()
+            odds -= doubt_of_place((self._history.now - max(moved, self._sought_since)) / HZ)
         return odds + (EXPECTED if self._last else UNEXPECTED)
 
     def _examine(self, rhythm: Rhythm, window: Window) -> tuple[float, Signs]:
@@ -239,6 +233,9 @@ class Judge:
     def _adopt(self, rhythm: Rhythm, window: Window) -> bool:
         paused, last = self._follower, self._last
         if window.first <= self._moved_at[rhythm.pattern.place].max() or (paused and paused.running):
+            return False
+        # Just after motion has begun, a window shows only where the sleeper was.
+        if not paused and self._history.now - self._sought_since < SHORTEST_WINDOW * HZ:
             return False
         follower = Follower(rhythm, window, self._profile, self._stroke_odds)
         # After motion the breath may well show far less, but is then no faster. In a pause it must be much as it was.

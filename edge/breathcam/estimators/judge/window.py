@@ -158,6 +158,17 @@ class Window:
         ticks = np.array([np.cos(turns), np.sin(turns)]) @ self.basis.waves.T * near
         return float((np.square(ticks @ wave) / (np.square(ticks).sum(1) + TINY)).sum() / (wave @ wave + TINY))
 
+    def impurity(self, rhythm: Rhythm) -> float:
+        """The share of its power that the best steady sine leaves."""
+        weights, times = np.sqrt(self.basis.wholes[rhythm.rate]), np.linspace(-1, 1, self.length)
+        wave, speed = rhythm.cosines * weights, np.pi * (self.length - 1) / rhythm.period
+        for _ in range(3):  # Gauss-Newton steps to the sine's rate
+            tone = np.array([np.cos(speed * times), np.sin(speed * times)])
+            parts = np.vstack([tone, tone * times]) @ self.basis.waves.T * weights
+            a, b, c, d = np.linalg.lstsq(parts.T, wave, rcond=None)[0]
+            speed += min(max((b * c - a * d) / (a * a + b * b + TINY), -1), 1)
+        return float(np.square(wave - a * parts[0] - b * parts[1]).sum() / (wave @ wave + TINY))
+
     def shake_over(self, rhythm: Rhythm) -> float:
         """The power of the camera's shake at its rate, over its own."""
         peak = self.basis.peaks[rhythm.rate]
