@@ -24,10 +24,13 @@ HARD = {
 }
 
 
+def scored(chosen):
+    return score(chosen, chosen.scene.seed, play(chosen, "pyramid"))
+
+
 @pytest.mark.parametrize("name", HARD)
 def test_no_fault_when(name):
-    chosen = episode(*HARD[name])
-    assert score(chosen, HARD[name][1], play(chosen, "pyramid")).faults == []
+    assert scored(episode(*HARD[name])).faults == []
 
 
 RICH = {
@@ -42,13 +45,11 @@ RICH = {
 
 @pytest.mark.parametrize("name", RICH)
 def test_no_fault_in_a_rich_room_when(name, needs_ffmpeg):
-    chosen = enriched(episode(*RICH[name]))
-    assert score(chosen, RICH[name][1], play(chosen, "pyramid")).faults == []
+    assert scored(enriched(episode(*RICH[name]))).faults == []
 
 
 def test_one_slow_swell_of_a_still_chest_does_not_restart_the_clock():
-    chosen = enriched(episode("apnea", 30035))
-    result = score(chosen, 30035, play(chosen, "pyramid"))
+    result = scored(enriched(episode("apnea", 30035)))
     assert result.delay is not None
     assert result.delay < 5
     assert result.false_rate_seconds == 0
