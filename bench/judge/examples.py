@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from bench.judge.lessons import Lesson
+from bench.judge.rooms import spread
 from breathcam.dsp.arrays import TINY, Floats
 from breathcam.dsp.strokes import Stroke
 from breathcam.estimators.base import View
@@ -102,6 +103,22 @@ def views(measurements: list[Measurement]) -> list[View]:
     return views
 
 
+def settling(measurements: list[Measurement], at: float, rng: np.random.Generator) -> list[Measurement]:
+    """Until `at` the tiles move further, and in other proportions. Real infants change so after a sigh or a fidget."""
+    before = [each for each in measurements if each.t < at]
+    last, tiles, scatter = before[-1], before[-1].grid.count, rng.uniform(0.2, 0.7)
+    gains = spread(rng, 1, 3) * (np.eye(2)[..., None] + rng.normal(0, scatter, (2, 2, tiles)))
+    shading = rng.normal(1, 2 * scatter, tiles)
+    return [
+        replace(
+            each,
+            steps=(gains * each.steps.reshape(2, tiles)).sum(1).reshape(each.steps.shape).astype(np.int32),
+            light=np.maximum(last.light + shading * (each.light - last.light), 0).astype(np.int32),
+        )
+        for each in before
+    ] + measurements[len(before) :]
+
+
 def chest_examples(lesson: Lesson, measurements: list[Measurement], rng: np.random.Generator) -> list[Example]:
     """From windows of every length that the judge uses."""
     profile, truth, history = PROFILES[lesson.profile], Truth(lesson), History(measurements[0].grid)
@@ -137,7 +154,12 @@ def stroke_examples(lesson: Lesson, measurements: list[Measurement], rng: np.ran
         return SURE if true or (deceived and DECEIVING < size < 1) else -SURE
 
     if lesson.breathes_until and lesson.scene.pauses:
-        judge = Judge(PROFILES[lesson.profile], measurements[0].grid, chest_odds, stroke_odds)
-        for view in views(truth.resume(measurements)):
-            judge.feed(view)
+        grid, whole = measurements[0].grid, truth.resume(measurements)
+        seen, half = views(whole), rng.random(grid.count) < 0.5
+        settled = views(settling(whole, rng.uniform(0.5, 0.75) * lesson.breathes_until, rng))
+        # Each half of the tiles gives a waveform with noise of its own, and so examples that cost no simulating.
+        for variant, allowed in ((seen, ~grid.none()), (seen, half), (seen, ~half), (settled, ~grid.none())):
+            judge = Judge(PROFILES[lesson.profile], grid, chest_odds, stroke_odds)
+            for view in variant:
+                judge.feed(replace(view, allowed=allowed))
     return examples

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.judge.rooms import Rng, enliven, film, impostors, shake, sometimes, spread
+from bench.judge.rooms import Rng, enliven, film, impostors, look_alikes, shake, sometimes, spread
 from bench.judge.workers import cached
 from breathcam.dsp.tiles import Grid
 from breathcam.measuring.measurement import Measurement
@@ -25,6 +25,10 @@ PAUSE_SECONDS = 16
 FIRST_BRIEF, BRIEF_SECONDS = 800, 22
 # From this one on each has a pause in which something goes on moving.
 FIRST_UNQUIET = 3500
+# From this one on each has things that the air moves much as a breath would.
+FIRST_DRAUGHTY = 4400
+# The last have a sleeper whose breath shows in a tile or two, as most real infants' does.
+FIRST_SLIGHT = 5400
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,11 @@ def lesson(seed: int) -> Lesson:
     scene = enliven(rng, replace(scene, depth=max(scene.depth, faint)))
     if rng.random() < 0.1:  # the camera and the codec are still getting over it
         scene = replace(scene, rolls=(Roll(-1.5, 2, 0.05, 0.05),))
+    if seed >= FIRST_SLIGHT:
+        seconds = BRIEF_SECONDS + 6
+        return Lesson(profile, replace(_slight(rng, scene), seconds=seconds, size=(384, 304), fps=10), seconds)
+    if seed >= FIRST_DRAUGHTY:
+        return _draughty(rng, profile, replace(scene, seconds=BRIEF_SECONDS + 6))
     if seed >= FIRST_UNQUIET:
         return _unquiet(rng, profile, scene)
     if seed >= FIRST_BRIEF:
@@ -90,15 +99,8 @@ def _brief(rng: Rng, profile: str, scene: Scene) -> Lesson:
     if kind == "nobody":
         effects = impostors(rng, rng.choice([1, 2], p=[0.8, 0.2]), 4, None, sly=True) + scene.effects
         return Lesson(profile, replace(scene, rate=None, effects=effects))
-    if kind == "slight":  # as a real infant from afar: the breath shows in a crease or two
-        scene = replace(
-            scene,
-            depth=spread(rng, 0.04, 0.25) * scene.noise / scene.light,
-            pattern=spread(rng, 1, 5),
-            pose=replace(scene.pose, scale=spread(rng, 0.7, 1.5)),
-            build=replace(scene.build, spread=spread(rng, 10, 22), sway=0),
-            bedding=replace(scene.bedding, creases=12),
-        )
+    if kind == "slight":
+        scene = _slight(rng, scene)
     if kind == "close":  # or a patterned blanket that holds most of the picture's detail
         scene = replace(
             scene,
@@ -112,6 +114,18 @@ def _brief(rng: Rng, profile: str, scene: Scene) -> Lesson:
         )
     effects = impostors(rng, rng.choice(2, p=[0.7, 0.3]), 4, scene.pose) + scene.effects
     return Lesson(profile, replace(scene, effects=effects, twitches=_twitches(rng, 0, scene.seconds)), scene.seconds)
+
+
+def _slight(rng: Rng, scene: Scene) -> Scene:
+    """As a real infant from afar: the breath shows in a crease or two."""
+    return replace(
+        scene,
+        depth=spread(rng, 0.04, 0.25) * scene.noise / scene.light,
+        pattern=spread(rng, 1, 5),
+        pose=replace(scene.pose, scale=spread(rng, 0.7, 1.5)),
+        build=replace(scene.build, spread=spread(rng, 10, 22), sway=0),
+        bedding=replace(scene.bedding, creases=12),
+    )
 
 
 def _unquiet(rng: Rng, profile: str, scene: Scene) -> Lesson:
@@ -132,6 +146,15 @@ def _unquiet(rng: Rng, profile: str, scene: Scene) -> Lesson:
     if rng.random() < 0.2:
         scene = replace(scene, effects=(*scene.effects, shake(rng, scene.seconds + 5)))
     return Lesson(profile, _breathing_then_still(rng, scene), scene.seconds)
+
+
+def _draughty(rng: Rng, profile: str, scene: Scene) -> Lesson:
+    """Some have a sleeper too, or the things' company alone would speak against a chest."""
+    scene = replace(scene, size=(384, 304), fps=min(scene.fps, 10))
+    effects = look_alikes(rng, PROFILES[profile], scene.pose) + scene.effects
+    if rng.random() < 0.3:
+        return Lesson(profile, replace(scene, effects=effects), scene.seconds)
+    return Lesson(profile, replace(scene, rate=None, effects=effects))
 
 
 def _breathing_then_still(rng: Rng, scene: Scene) -> Scene:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from breathcam.profiles import Profile
 from breathcam.sources.simulator import (
     Bands,
     Bedding,
@@ -149,4 +150,31 @@ def impostors(rng: Rng, count: int, latest: float, beside: Pose | None, sly: boo
     ]
     odds = np.array([{Shadow: 4, Shake: 2, Toy: 1.5}.get(type(choice), 1) for choice in choices], float)
     chosen = rng.choice(len(choices), count, replace=False, p=odds / odds.sum() if sly else None)
+    return tuple(choices[index] for index in sorted(chosen))
+
+
+def look_alikes(rng: Rng, profile: Profile, beside: Pose) -> tuple[Effect, ...]:
+    """One or two impostors at their likest to a chest: slight, and fairly even at a rate of the profile's."""
+
+    def hz() -> float:
+        return spread(rng, profile.slowest_rate, profile.fastest_rate) / 60
+
+    def draught() -> Draught:
+        return Draught(hz(), -1, spread(rng, 0.12, 0.8), int(rng.integers(1 << 30)))
+
+    def sway() -> Swing:
+        return draught() if rng.random() < 0.4 else Sway(hz(), -1, sometimes(rng, 0.6, 0.2, 0.6))
+
+    def clear() -> tuple[float, float]:
+        return beside.x + rng.uniform(0.3, 0.5), rng.uniform(0.15, 0.85)
+
+    choices: list[Effect] = [
+        Toy(*clear(), sway(), spread(rng, 0.1, 2.5), rng.uniform(12, 40), spread(rng, 10, 90)),
+        Leaves(*clear(), draught(), spread(rng, 0.1, 2), int(rng.uniform(30, 80)), spread(rng, 8, 50)),
+        Curtain(sway(), spread(rng, 0.1, 3), rng.uniform(0.1, 0.3), spread(rng, 5, 20)),
+        Shadow(*clear(), sway(), spread(rng, 2, 20), spread(rng, 40, 120), rng.uniform(0.1, 0.4), spread(rng, 8, 60)),
+        Bands(hz(), spread(rng, 0.005, 0.05), spread(rng, 1, 8)),
+        Shake(sway(), spread(rng, 0.03, 0.8), rng.uniform(0, 180)),
+    ]
+    chosen = rng.choice(len(choices), rng.integers(1, 3), replace=False, p=[0.32, 0.3, 0.12, 0.1, 0.08, 0.08])
     return tuple(choices[index] for index in sorted(chosen))

@@ -6,10 +6,10 @@ from breathcam.dsp.arrays import Floats
 from breathcam.estimators.judge.scorer import Scorer
 
 # The scorer is the mean of several small networks, each from another start: that smooths what any one makes up.
-NETWORKS, UNITS = 8, 20
-STEPS, BATCH = 8000, 256
+NETWORKS, UNITS = 6, 32
+STEPS, BATCH = 12000, 256
 # Adam's step and decay rates, and the pull of each weight towards 0, in examples' worth.
-STEP, MEAN_DECAY, SQUARE_DECAY, REGULARISATION = 0.01, 0.9, 0.999, 8
+STEP, MEAN_DECAY, SQUARE_DECAY, REGULARISATION = 0.01, 0.9, 0.999, 16
 # Real signs are not quite the simulator's. So in fitting each is blurred by this share of its range, and this share of
 # them is swapped for another example's: no one sign may then decide.
 BLUR, SWAPPED = 0.03, 0.01

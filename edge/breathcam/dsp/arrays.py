@@ -1,5 +1,7 @@
 """Short names for the array types of the signal path."""
 
+from math import sqrt
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,3 +16,8 @@ TINY = 1e-20
 def middle(values: Floats) -> float:
     """The median, or the upper of two. Many times quicker than NumPy's on a short array."""
     return float(np.sort(values)[len(values) // 2])
+
+
+def likeness(first: Floats, second: Floats) -> float:
+    """The cosine of the angle between two vectors; 0 if one is nothing."""
+    return float(first @ second) / (sqrt(float(first @ first) * float(second @ second)) + TINY)

@@ -5,12 +5,13 @@ import numpy as np
 from breathcam.dsp.arrays import TINY, Floats, middle
 from breathcam.estimators.judge.history import HZ, LEAST_CHANCE
 from breathcam.estimators.judge.scorer import Signs, ln
-from breathcam.estimators.judge.window import FOLLOWS, REACH, Rhythm, Window, distances
+from breathcam.estimators.judge.spread_signs import spread_signs
+from breathcam.estimators.judge.wave_signs import wave_signs
+from breathcam.estimators.judge.window import Rhythm, Window, distances
 
 
 def chest_signs(rhythm: Rhythm, window: Window, habit: Floats) -> Signs:
     period, depth = rhythm.period, rhythm.depth
-    wave = (rhythm.cosines * np.sqrt(window.basis.wholes[rhythm.rate])) @ window.basis.waves
     tiles = rhythm.pattern.tiles
     return {
         "seconds": ln(window.length / HZ),
@@ -19,35 +20,10 @@ def chest_signs(rhythm: Rhythm, window: Window, habit: Floats) -> Signs:
         "frame_spacing": ln(max(window.history.frame_samples, 1)),
         "depth": ln(depth * 32, window.history.grid.tile),
         "busy_nearby": float(habit[distances(window.history.grid, int(tiles[0])) <= 2].max()),
-        **_of_rhythm(rhythm, window, wave / (depth + TINY), period),
+        **wave_signs(rhythm, window),
         **_of_noise(rhythm, window, depth, period),
-        **_of_spread(rhythm, window),
+        **spread_signs(rhythm, window),
         **_of_light(rhythm, window, depth),
-    }
-
-
-def _of_rhythm(rhythm: Rhythm, window: Window, wave: Floats, period: float) -> Signs:
-    """Breaths come fairly evenly and at much the same depth, and go out otherwise than they came in."""
-    basis, power, length = window.basis, np.square(rhythm.cosines), len(wave)
-    whole = basis.wholes[rhythm.rate] @ power
-    slope, squares = wave[1:] - wave[:-1], np.square(wave)
-    slope_squares = np.square(slope)
-    smooth = (rhythm.cosines * basis.bands[rhythm.rate] / (1 + (basis.hz * period / HZ / 1.7) ** 8)) @ basis.waves
-    turns = np.flatnonzero((smooth[1:] > 0) != (smooth[:-1] > 0))
-    cycles = (turns[2:] - turns[:-2]) / period if len(turns) > 3 else np.array([0.0, 2.0])
-    swings = np.maximum.reduceat(np.abs(smooth), turns)[:-1] if len(turns) > 3 else cycles
-    swings = swings[1:] + swings[:-1]
-    lag = min(round(period), length - 2)
-    return {
-        "purity": float(basis.peaks[rhythm.rate] @ power / (whole + TINY)),
-        "drift": ln(power.sum(), whole),
-        "overtones": ln(power[basis.hz > 2.5 * HZ / period].sum() + 1e-4 * whole, whole),
-        "repeats": float(wave[lag:] @ wave[:-lag]) / length,
-        "skew": abs(float(squares @ wave)) / length,
-        "lopsided": abs(float(slope_squares @ slope)) * length**0.5 / (float(slope_squares.sum()) ** 1.5 + TINY),
-        "uneven_times": ln(float(np.abs(cycles - 1).sum()) / len(cycles) + 0.02),
-        "uneven_depths": ln(float(np.abs(swings / (middle(swings) + TINY) - 1).sum()) / len(swings) + 0.02),
-        "going_on": ln(wave[-lag:].std()),
     }
 
 
@@ -77,32 +53,6 @@ def _of_noise(rhythm: Rhythm, window: Window, depth: float, period: float) -> Si
         "on_the_second": float(abs(energy @ np.exp(2j * np.pi / HZ * np.arange(len(steps))))) / total,
         "halves_agree": float(band @ (first * second) / (np.sqrt((band @ first**2) * (band @ second**2)) + TINY)),
         "kept": ln(band @ np.square(rhythm.cosines), unfiltered),
-    }
-
-
-def _of_spread(rhythm: Rhythm, window: Window) -> Signs:
-    """A chest moves in one place and drags the cloth along. A toy moves alone, and a camera moves everything."""
-    history, band, shares = window.history, window.basis.bands[rhythm.rate], rhythm.pattern.shares
-    away = distances(history.grid, int(rhythm.pattern.tiles[0]))
-    near, far = np.flatnonzero(away <= REACH), np.flatnonzero(away > REACH + 1)
-    slopes, fits = (
-        part.reshape(2, -1) for part in window.fit(rhythm.cosines, rhythm.rate, window.cosines, window.power)
-    )
-    near_fits, far_fits = fits[:, near], np.maximum(*fits)[far]
-    moves = slopes[:, near] * np.minimum(np.square(near_fits / (2 * FOLLOWS)), 1)
-    travel = np.hypot(*moves)
-    others = np.maximum(*((band @ window.power / window.noise(rhythm.rate)).reshape(2, -1) * (1 - fits)))
-    shaken = np.square(window.shake)
-    return {
-        "members": -ln(shares @ shares),
-        "near_follow": float(near_fits.sum()) / near_fits.size,
-        "far_follow": float(far_fits.sum()) / max(len(far), 1),
-        "far_follow_closely": ln(np.count_nonzero(far_fits > 2 * FOLLOWS) / max(len(far), 1) + 0.005),
-        "others_far": ln(np.count_nonzero(others[far] > 10) / max(len(far), 1) + 0.01),
-        "room_noise": ln(window.usual[rhythm.rate], window.basis.peaks[rhythm.rate].sum()),
-        "extent": ln(travel.sum() ** 2, travel @ travel),
-        "shake": ln(band @ shaken.sum(1) / (band @ np.square(rhythm.cosines) + TINY) + 0.01),
-        "with_shake": float(window.fit(rhythm.cosines, rhythm.rate, window.shake, shaken)[1].max()),
     }
 
 

@@ -14,8 +14,9 @@ from breathcam.estimators.judge.canceller import Restraint, canceller
 from breathcam.estimators.judge.history import HZ
 from breathcam.estimators.judge.pattern import Pattern, Weights
 from breathcam.estimators.judge.rate import FRAMES_A_BREATH, SHORTEST_BASIS, WINDOW, BreathLog, evenness, is_stale
+from breathcam.estimators.judge.run_signs import repeat_signs
 from breathcam.estimators.judge.scorer import Signs, ln
-from breathcam.estimators.judge.stroke_signs import Habits, Movement, wave_signs
+from breathcam.estimators.judge.stroke_signs import Habits, Movement
 from breathcam.estimators.judge.tally import MARK_LAG, Tally
 from breathcam.estimators.judge.window import Rhythm, Window
 from breathcam.measuring.measurement import LONGEST_GAP
@@ -193,7 +194,8 @@ class Follower:
             odds = -inf
         else:
             signs = habits.signs(movement, earlier, self.period, self.pattern)
-            odds = self._odds({**signs, **wave_signs(self._tally.values, stroke.end - self._now, self.period)}, stroke)
+            repeats = repeat_signs(self._tally.values, stroke.end - self._now, self.period)
+            odds = self._odds({**signs, **repeats}, stroke)
             odds -= TOLL if self._proof > 0 else TOLL / 2
             if self.still_for > self._apnea_seconds:
                 odds += SHALLOW_DOUBT * min(ln(size, habits.usual_depth), 0)

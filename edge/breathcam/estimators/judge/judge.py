@@ -18,7 +18,7 @@ from breathcam.estimators.judge.history import HZ, SAMPLES, History
 from breathcam.estimators.judge.obstacles import HOPEFUL, is_noise, obstacle
 from breathcam.estimators.judge.priors import doubt_of_place, doubt_of_rhythm, doubt_of_tone
 from breathcam.estimators.judge.scorer import Signs, fitted
-from breathcam.estimators.judge.window import WANDER, Rhythm, Window, distances
+from breathcam.estimators.judge.window import REACH, WANDER, Rhythm, Window, distances
 from breathcam.estimators.why import Why
 from breathcam.profiles import Profile
 
@@ -298,8 +298,9 @@ class Judge:
         window.take_out(own)
         if not (other := window.strongest(self._evidence.claims(), self._allowed & (self._habit < BUSY) & ~body)):
             return
-        # What keeps time with the breath, or with twice its rate, is another part of the sleeper.
-        if min(abs(log(harmonic * other.period / own.period)) for harmonic in (1, 2)) < WANDER * 1.5:
+        # What keeps time with the breath or twice its rate, or lies within its reach, is another part of the sleeper.
+        in_time = min(abs(log(harmonic * other.period / own.period)) for harmonic in (1, 2)) < WANDER * 1.5
+        if in_time or distances(self._grid, int(own.pattern.tiles[0]))[other.pattern.tiles[0]] <= REACH:
             return
         odds = self._examine(other, window)[0] + EXPECTED + self._known.odds(other.period)  # as after a turn
         if self._evidence.add(other.pattern.place, odds) >= FOUND:

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from breathcam.dsp.arrays import Floats, Indices
+from breathcam.dsp.arrays import TINY, Floats, Indices
 from breathcam.dsp.tiles import Mask
+from breathcam.estimators.judge.scorer import ln
 
 # Channels that a waveform is made of, at the most.
 MEMBERS = 12
@@ -40,6 +41,10 @@ class Pattern:
         weights = np.zeros(2 * self.count, np.float32)
         weights[self.members] = self.weights
         return weights
+
+    def mismatch(self, seen: Floats, due: Floats) -> float:
+        """The log of how far the members' moves are from what is due, as a share of it."""
+        return ln(self.shares @ np.minimum(np.abs(seen[self.members] / (due[self.members] + TINY) - 1), 3) + 0.05)
 
     def times(self, scale: float) -> "Pattern":
         return replace(self, weights=self.weights * np.float32(scale))

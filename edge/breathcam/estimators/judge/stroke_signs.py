@@ -3,15 +3,16 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import pairwise
 from statistics import median
 
 import numpy as np
 
-from breathcam.dsp.arrays import TINY, Floats
+from breathcam.dsp.arrays import TINY, Floats, likeness
 from breathcam.dsp.strokes import Stroke
 from breathcam.estimators.judge.history import HZ, LEAST_CHANCE, SAMPLES, History
 from breathcam.estimators.judge.pattern import Pattern, Weights
+from breathcam.estimators.judge.run_signs import Usual, run_signs
 from breathcam.estimators.judge.scorer import Signs, ln
 from breathcam.estimators.judge.window import REACH, distances
 
@@ -24,22 +25,6 @@ class Movement:
     stroke: Stroke
     change: Floats  # of every column of the history
     own: Signs  # those that are also held against their usual values
-
-
-def wave_signs(values: Sequence[float], end: int, period: float) -> Signs:
-    """Of the waveform up to `end` samples from its last: shallow breaths still repeat, and drift does not."""
-    span, lag = round(period), max(round(period / 3), 1)
-    wave = np.array([*islice(reversed(values), -end, 3 * span + lag - end)])
-    moves = wave[:-lag] - wave[lag:]
-    if len(moves) < 3 * span:
-        return {"repeats": 0, "repeats_soon": 0}
-    late = moves[:span]
-    power = np.convolve(np.square(moves), np.ones(span), "valid")
-    likeness = np.correlate(moves, late) / (np.sqrt(power * power[0]) + TINY)
-    return {
-        "repeats": float(likeness[round(0.75 * period) : round(1.35 * period) + 1].max()),
-        "repeats_soon": float(likeness[round(0.35 * period) : round(0.65 * period) + 1].min()),
-    }
 
 
 class Habits:
@@ -80,19 +65,20 @@ class Habits:
 
     def signs(self, movement: Movement, earlier: Sequence[Stroke], period: float, pattern: Pattern) -> Signs:
         history, stroke, change = self._history, movement.stroke, movement.change
-        tiles, size, members, shares = history.grid.count, stroke.size, pattern.members, pattern.shares
+        tiles, size, shares = history.grid.count, stroke.size, pattern.shares
         slopes = self._products / self._size_squares
         unexplained = np.maximum(self._squares - slopes * self._products, 0.03 * self._squares) + np.float32(1e-9)
         surprise = np.log1p(np.square(change - slopes * size) / unexplained)[: 3 * tiles].reshape(3, tiles)
         away = distances(history.grid, int(pattern.tiles[0]))
         near, far = away <= REACH, away > REACH
-        scale = near / np.sqrt(unexplained[history.motion].reshape(2, tiles))
+        usual = Usual(self.usual_depth, slopes, np.sqrt(unexplained))
+        scale = near / usual.scatter[history.motion].reshape(2, tiles)
         seen, due = ((values[history.motion].reshape(2, tiles) * scale).ravel() for values in (change, slopes * size))
         light, light_due = (values[pattern.tiles + history.light.start] for values in (change, slopes * size))
         return {
             **movement.own,
             **{
-                f"{name}_for_usual": sign - median(usual.own[name] for usual in self._recent)
+                f"{name}_for_usual": sign - median(proved.own[name] for proved in self._recent)
                 for name, sign in movement.own.items()
             },
             "size": ln(size, self.depth),
@@ -101,10 +87,9 @@ class Habits:
             "period": ln(period / HZ),
             "frame_spacing": ln(max(history.frame_samples, 1)),
             **self._of_order(stroke, earlier, period),
-            "in_pattern": float(seen @ due) / (float(np.sqrt((seen @ seen) * (due @ due))) + TINY),
-            "members_differ": ln(
-                shares @ np.minimum(np.abs(change[members] / (slopes[members] * size + TINY) - 1), 3) + 0.05
-            ),
+            **run_signs(history, stroke.end, period, pattern, usual),
+            "in_pattern": likeness(seen, due),
+            "members_differ": pattern.mismatch(change, slopes * size),
             "surprise_near": float((surprise[:2] @ near).sum()) / (2 * np.count_nonzero(near)),
             "surprise_far": float((surprise[:2] @ far).sum()) / max(2 * int(far.sum()), 1),
             "surprise_light": float(surprise[2] @ near) / np.count_nonzero(near),
@@ -122,6 +107,7 @@ class Habits:
             "turns_back": max(-2, min(2, -earlier[0].size / size)) if earlier else 0,
             "follows_on": ln(max(stroke.moving[0] - earlier[0].moving[1], 0) / period + 0.1) if earlier else 0,
             "out_of_time": min(abs(ln(stroke.halfway - alike.halfway, period)), 1.5) if alike else 1.5,
+            "pace": ln(stroke.halfway - earlier[-1].halfway + 1, period * len(earlier) / 2) if earlier else 0,
             "size_for_last": ln(size, alike.size) if alike else 0,
             "rush_for_its_way": ln(max(stroke.rush, 0.1), max(median(rushes), 0.1)),
             "over_slack": ln(size, median(slack) + 0.02 * self.depth),

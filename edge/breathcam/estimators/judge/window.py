@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from breathcam.dsp.arrays import TINY, Floats, Indices
 from breathcam.dsp.tiles import Grid, Mask
@@ -33,7 +34,10 @@ class Cosines:
         orders = np.arange(1, round(2 * length * top / HZ) + 1)[:, None]
         self.hz = (orders[:, 0] * HZ / (2 * length)).astype(np.float32)
         half_turns = np.pi * orders / length
-        self.waves = (np.cos(half_turns * (np.arange(length) + 0.5)) * (2 / length) ** 0.5).astype(np.float32)
+        self.waves, self._sines = (
+            (wave(half_turns * (np.arange(length) + 0.5)) * (2 / length) ** 0.5).astype(np.float32)
+            for wave in (np.cos, np.sin)
+        )
         of_steps = np.cumsum(self.waves[:, ::-1], 1)[:, ::-1]
         self.of_steps = np.ascontiguousarray(of_steps - of_steps.mean(1, keepdims=True))  # a steady drift is left out
         # A window must hold two cycles to show a rhythm.
@@ -46,6 +50,11 @@ class Cosines:
             np.float32
         )
         self.wholes = (1 / (1 + (0.35 * self.rates / self.hz) ** 4)).astype(np.float32)
+
+    def turning(self, cosines: Floats) -> NDArray[np.complex64]:
+        """The analytic signal: at each sample, the wave's size and phase."""
+        signal: NDArray[np.complex64] = cosines @ self.waves + 1j * (cosines @ self._sines)
+        return signal
 
 
 @cache
