@@ -29,6 +29,8 @@ LEAST_DEPTH = 0.005
 EVERY = 3
 # A stroke is a breath's if the chest truly moved by this share of a usual breath meanwhile.
 LEAST_BREATH = 0.1
+# And it is none if the chest moves by less than this share, from just before it until a period after it.
+STILL = 0.02
 SURE = 10
 # The share of lessons in which the judge takes false strokes of some size for breaths, as it will at times in use.
 DECEIVED, DECEIVING = 0.35, 0.12
@@ -87,9 +89,10 @@ class Truth:
 
     def of_stroke(self, stroke: Stroke, size: float) -> bool | None:
         """`size` is in usual breaths. None for a wiggle or a twitch amid the breathing."""
-        if np.ptp(self._levels[max(stroke.start - HZ, 0) : stroke.end + round(self._period)]) < 1e-3:
-            return False
         first, last = stroke.moving
+        # Those just after the last breath must be among the false ones: all that came before speaks for them.
+        if np.ptp(self._levels[max(first - LATEST, 0) : stroke.end + round(self._period)]) < STILL:
+            return False
         moved = abs(self._levels[last] - self._levels[max(first - 1, 0)])
         return True if moved >= LEAST_BREATH and moved > size / 3 else None
 
