@@ -27,7 +27,7 @@ from breathcam.profiles import Profile
 DISPROVED, RUNS, PROVED = -3.5, 2.5, 5
 # Each stroke adds its own log odds less this, so that a string of doubtful ones holds off no alarm. In a pause, where
 # it takes several to count at all, each pays half.
-TOLL = 0.6
+TOLL = 0.8
 # A doubtful stroke counts only once it and those after it have added this much. The scorer expects a breath to follow
 # a breath, so drift just after the last one passes, and would put the alarm off.
 BORNE_OUT = 1.25
