@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from breathcam.dsp.arrays import TINY, Floats, likeness
+from breathcam.dsp.tiles import Mask
 from breathcam.estimators.judge.history import HZ, LEAST_CHANCE, SAMPLES, History
 from breathcam.estimators.judge.pattern import Pattern
 from breathcam.estimators.judge.scorer import Signs, ln
@@ -23,6 +24,16 @@ class Usual:
     depth: float
     slopes: Floats  # for a unit of the waveform
     scatter: Floats  # about them
+
+
+class _Stretch:
+    """The last moves of every column, and how they go with the pattern's waveform."""
+
+    def __init__(self, moves: Floats, pattern: Pattern) -> None:
+        self.swings = moves - moves.mean(0)
+        self.wave = self.swings[:, pattern.members] @ pattern.weights
+        self.energy = float(self.wave @ self.wave) + TINY
+        self.slopes = self.wave @ self.swings / self.energy
 
 
 def repeat_signs(values: Sequence[float], end: int, period: float) -> Signs:
@@ -44,39 +55,52 @@ def repeat_signs(values: Sequence[float], end: int, period: float) -> Signs:
 def run_signs(history: History, end: int, period: float, pattern: Pattern, usual: Usual) -> Signs:
     """Shallow breaths move the tiles in the usual proportions, at the usual pace. Noise, sway and shake do not."""
     lag = max(round(period / 3), 1)
-    breath, run = (round(min(max(periods * period, least), most)) for periods, least, most in (BREATH, RUN))
-    rows = history.rows(max(end - run - lag, history.now - SAMPLES + 1, 0), end)
+    spans = [round(min(max(periods * period, least), most)) for periods, least, most in (BREATH, RUN)]
+    rows = history.rows(max(end - spans[1] - lag, history.now - SAMPLES + 1, 0), end)
     places = rows[:, : history.chance.start].cumsum(0)
     moves = places[lag:] - places[:-lag] if len(places) > lag else places
+    breath, run = (_Stretch(moves[-span:], pattern) for span in spans)
     steps = rows[:, pattern.members] @ pattern.weights
     away = distances(history.grid, int(pattern.tiles[0]))
     near = np.concatenate([away <= REACH] * 2)
     scales = np.concatenate([near, away <= 2]) / usual.scatter[: history.light.stop]
     signs: dict[str, float] = {}
-    for name, span in (("breath", breath), ("run", run)):
-        swings = moves[-span:] - moves[-span:].mean(0)
-        wave, latest = swings[:, pattern.members] @ pattern.weights, steps[-span - lag :]
-        energy = float(wave @ wave) + TINY
-        slopes = wave @ swings / energy
-        seen, due = (values[: len(scales)] * scales for values in (slopes, usual.slopes))
+    for name, stretch in (("breath", breath), ("run", run)):
+        latest = steps[-len(stretch.wave) - lag :]
+        seen, due = (values[: len(scales)] * scales for values in (stretch.slopes, usual.slopes))
         signs |= {
-            f"{name}_size": ln((energy / len(wave)) ** 0.5, usual.depth),
+            f"{name}_size": ln((stretch.energy / len(stretch.wave)) ** 0.5, usual.depth),
             f"{name}_in_pattern": likeness(seen[history.motion], due[history.motion]),
             f"{name}_in_light": likeness(seen[history.light], due[history.light]),
-            f"{name}_members_differ": pattern.mismatch(slopes, usual.slopes),
-            f"{name}_rough": ln(latest @ latest * lag, energy),
+            f"{name}_members_differ": pattern.mismatch(stretch.slopes, usual.slopes),
+            f"{name}_rough": ln(latest @ latest * lag, stretch.energy),
         }
-    fits = np.square(slopes) * energy / (np.square(swings).sum(0) + TINY)
-    halves = (swings[:, pattern.members[half::2]] @ pattern.weights[half::2] for half in (0, 1))
     chance = rows[:, history.chance][:, pattern.tiles] @ np.square(pattern.weights) + LEAST_CHANCE
-    tones = np.exp(np.outer((1 - WANDER, 1, 1 + WANDER), 2j * np.pi / period * np.arange(len(wave))))
-    return signs | {
-        "run_at_pace": 2 * float(np.abs(tones @ wave).max()) ** 2 / len(wave) / energy,
-        "run_peaky": ln(np.square(np.square(wave) / energy).sum() * len(wave)),
-        "run_over_chance": ln(energy, chance.sum()),
+    return {
+        **signs,
+        "run_over_chance": ln(run.energy, chance.sum()),
+        **_of_shape(run, period),
+        **_of_company(run, history, pattern, near),
+    }
+
+
+def _of_shape(run: _Stretch, period: float) -> Signs:
+    length = len(run.wave)
+    tones = np.exp(np.outer((1 - WANDER, 1, 1 + WANDER), 2j * np.pi / period * np.arange(length)))
+    return {
+        "run_at_pace": 2 * float(np.abs(tones @ run.wave).max()) ** 2 / length / run.energy,
+        "run_peaky": ln(np.square(np.square(run.wave) / run.energy).sum() * length),
+    }
+
+
+def _of_company(run: _Stretch, history: History, pattern: Pattern, near: Mask) -> Signs:
+    """What else moves with it. `near` is by channel."""
+    fits = np.square(run.slopes) * run.energy / (np.square(run.swings).sum(0) + TINY)
+    halves = (run.swings[:, pattern.members[half::2]] @ pattern.weights[half::2] for half in (0, 1))
+    return {
         "run_halves_agree": likeness(*halves),
         "run_near_follow": float(fits[history.motion] @ near) / int(near.sum()),
         "run_far_follow": float(fits[history.motion] @ ~near) / max(int((~near).sum()), 1),
         "run_with_shake": float(fits[history.shake].max()),
-        "run_with_light": likeness(wave, swings[:, history.light].sum(1)) ** 2,
+        "run_with_light": likeness(run.wave, run.swings[:, history.light].sum(1)) ** 2,
     }

@@ -34,7 +34,7 @@ def spread_signs(rhythm: Rhythm, window: Window) -> Signs:
         "with_shake": float(window.fit(rhythm.cosines, rhythm.rate, window.shake, shaken)[1].max()),
         **_of_field(moves.reshape(2, np.ptp(near // grid.columns) + 1, -1)),
         **_of_edge(most[near], np.maximum(*near_fits), away[near]),
-        **_of_rest(rhythm, window, np.concatenate([near, near + grid.count]), slopes[:, near].ravel()),
+        **_of_rest(rhythm, window, np.concatenate([near, near + grid.count]), slopes.ravel(), noise.ravel()),
     }
 
 
@@ -64,11 +64,11 @@ def _of_edge(most: Floats, fits: Floats, away: Indices) -> Signs:
     }
 
 
-def _of_rest(rhythm: Rhythm, window: Window, near: Indices, slopes: Floats) -> Signs:
+def _of_rest(rhythm: Rhythm, window: Window, near: Indices, slopes: Floats, noise: Floats) -> Signs:
     """A chest has one movement. A plant has several, and down a curtain the same one runs late."""
-    basis, rate, scale = window.basis, rhythm.rate, 1 / np.sqrt(window.noise(rhythm.rate)[near])
+    basis, rate, scale = window.basis, rhythm.rate, 1 / np.sqrt(noise[near])
     weights = np.sqrt(basis.bands[rate])
-    wave, slopes = rhythm.cosines * weights, slopes * scale
+    wave, slopes = rhythm.cosines * weights, slopes[near] * scale
     rest = window.cosines[:, near] * weights[:, None] * scale - np.outer(wave, slopes)
     own = np.square(slopes) * (wave @ wave)
     late = basis.turning(rhythm.cosines * np.sqrt(basis.peaks[rate])).imag @ basis.waves.T * weights
