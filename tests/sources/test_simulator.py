@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from breathcam.sources.simulator import Pause, Scene
+from breathcam.sources.simulator import Dust, Pause, Scene
 
 
 def test_a_seed_fixes_the_frames():
@@ -22,3 +22,12 @@ def test_the_picture_moves_with_the_breaths():
     frames = np.array([frame.grey[180:300, 230:350] for frame in scene.frames()], float)
     away = np.abs(frames - frames[-1]).mean((1, 2))
     assert away[np.round(scene.breaths * scene.fps).astype(int)].min() > 5 * away[85:].max()
+
+
+def test_a_speck_of_dust_drifts_for_its_seconds_and_then_is_gone():
+    dust = Dust(every=20, seconds=2, speed=10, brightness=40)
+    pictures = [dust(np.zeros((240, 320), np.float32), t) for t in np.arange(0, 22, 0.25)]
+    lit = [picture for picture in pictures if picture.any()]
+    assert len(lit) == 8
+    assert {picture.max() for picture in lit} == {40}
+    assert len({picture.tobytes() for picture in lit}) == 8

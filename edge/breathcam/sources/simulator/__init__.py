@@ -2,7 +2,7 @@
 
 from breathcam.sources.simulator.breathing import Manner, Pause, Shallow, Sigh
 from breathcam.sources.simulator.camera import Codec, Denoiser, Grain, Stage
-from breathcam.sources.simulator.draughts import Curtain, Flame, Leaves
+from breathcam.sources.simulator.draughts import Curtain, Dust, Flame, Leaves
 from breathcam.sources.simulator.effects import (
     Arm,
     Bands,
@@ -21,7 +21,7 @@ from breathcam.sources.simulator.sleeper import Build, Pose, Roll, Twitch
 from breathcam.sources.simulator.swings import Draught, Steps, Sway, Swing
 
 __all__ = [
-    "DEMO", "Arm", "Bands", "Bedding", "Build", "Clock", "Codec", "Curtain", "Denoiser", "Draught", "Effect", "Flame",
-    "Flicker", "Grain", "Lamp", "Leaves", "Manner", "Pause", "Pose", "Roll", "Scene", "Shadow", "Shake", "Shallow",
-    "Sigh", "Stage", "Steps", "Sway", "Swing", "Toy", "Twitch", "printed_clock",
+    "DEMO", "Arm", "Bands", "Bedding", "Build", "Clock", "Codec", "Curtain", "Denoiser", "Draught", "Dust", "Effect",
+    "Flame", "Flicker", "Grain", "Lamp", "Leaves", "Manner", "Pause", "Pose", "Roll", "Scene", "Shadow", "Shake",
+    "Shallow", "Sigh", "Stage", "Steps", "Sway", "Swing", "Toy", "Twitch", "printed_clock",
 ]  # fmt: skip

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import floor
 
 import cv2
 import numpy as np
@@ -86,4 +87,28 @@ class Curtain:
         x = np.arange(width - left, dtype=np.float32) - 12 - shift
         folds = 120 + 25 * np.sin(np.pi * x / self.folds) + 15 * np.sin(1.3 * x / self.folds + 2 * fall)
         picture[:, left:] += (folds - picture[:, left:]) * np.clip(x / 3, 0, 1)
+        return picture
+
+
+@dataclass(frozen=True, slots=True)
+class Dust:
+    """Specks or insects close to the infrared lamp, too near to be sharp. One comes about `every` so many seconds."""
+
+    every: float = 1
+    seconds: float = 4  # that each is in the light
+    speed: float = 60  # pixels a second, about
+    radius: float = 8
+    brightness: float = 50
+    seed: int = 0
+
+    def __call__(self, picture: Picture, t: float) -> Picture:
+        height, width = picture.shape
+        for number in range(floor((t - self.seconds) / self.every) - 1, floor(t / self.every) + 1):
+            rng = np.random.default_rng([self.seed, number % (1 << 32)])
+            start, x, y, size = rng.random(4)
+            if 0 <= (age := t - (number + start) * self.every) < self.seconds:
+                dx, dy = rng.normal(0, self.speed, 2) * (age - self.seconds / 2)
+                radius = self.radius * (0.5 + size)
+                patch, across, down = patch_around(picture, x * width + dx, y * height + dy, radius + 2)
+                patch += self.brightness * np.clip((radius - np.hypot(across, down)) / 1.5, 0, 1)
         return picture
