@@ -14,7 +14,7 @@ from bench.judge.training import fit
 from bench.judge.workers import add_worker_options, spread_out
 from breathcam.estimators.judge import scorer
 
-LESSONS = 5900
+LESSONS = 6900
 # One lesson in so many is kept out of the fit, to test it on.
 TEST_EVERY = 10
 

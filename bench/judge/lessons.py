@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.judge.rooms import Rng, enliven, film, impostors, look_alikes, shake, sometimes, spread
+from bench.judge.rooms import Rng, enliven, film, impostors, lights, look_alikes, shake, sometimes, spread
 from bench.judge.workers import cached
 from breathcam.dsp.tiles import Grid
 from breathcam.measuring.measurement import Measurement
@@ -27,8 +27,10 @@ FIRST_BRIEF, BRIEF_SECONDS = 800, 22
 FIRST_UNQUIET = 3500
 # From this one on each has things that the air moves much as a breath would.
 FIRST_DRAUGHTY = 4400
-# The last have a sleeper whose breath shows in a tile or two, as most real infants' does.
+# From this one on each has a sleeper whose breath shows in a tile or two, as most real infants' does.
 FIRST_SLIGHT = 5400
+# The last have a plain sheet under unsteady light, or behind dust.
+FIRST_PLAIN = 5900
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,8 @@ def lesson(seed: int) -> Lesson:
     scene = enliven(rng, replace(scene, depth=max(scene.depth, faint)))
     if rng.random() < 0.1:  # the camera and the codec are still getting over it
         scene = replace(scene, rolls=(Roll(-1.5, 2, 0.05, 0.05),))
+    if seed >= FIRST_PLAIN:
+        return _plain(rng, profile, replace(scene, size=(384, 304), fps=10))
     if seed >= FIRST_SLIGHT:
         seconds = BRIEF_SECONDS + 6
         return Lesson(profile, replace(_slight(rng, scene), seconds=seconds, size=(384, 304), fps=10), seconds)
@@ -155,6 +159,22 @@ def _draughty(rng: Rng, profile: str, scene: Scene) -> Lesson:
     if rng.random() < 0.3:
         return Lesson(profile, replace(scene, effects=effects), scene.seconds)
     return Lesson(profile, replace(scene, rate=None, effects=effects))
+
+
+def _plain(rng: Rng, profile: str, scene: Scene) -> Lesson:
+    """Where there is no detail, a codec's blocks follow the light a little late, and so seem to move."""
+    scene = replace(scene, bedding=replace(scene.bedding, sheet=spread(rng, 0.05, 1)))
+    if rng.random() < 0.6:
+        preset = str(rng.choice(["ultrafast", "veryfast"]))
+        scene = replace(scene, camera=(Codec(rng.uniform(18, 28), round(spread(rng, 15, 300)), preset),))
+    kind, effects = rng.choice(["nobody", "slight", "stops"], p=[0.58, 0.2, 0.22]), lights(rng, PROFILES[profile])
+    if kind == "stops":
+        stopping = _breathing_then_still(rng, scene)
+        return Lesson(profile, replace(stopping, effects=effects + scene.effects), scene.seconds)
+    scene = replace(scene, seconds=BRIEF_SECONDS + 6, effects=effects + scene.effects)
+    if kind == "slight":
+        return Lesson(profile, _slight(rng, scene), scene.seconds)
+    return Lesson(profile, replace(scene, rate=None))
 
 
 def _breathing_then_still(rng: Rng, scene: Scene) -> Scene:

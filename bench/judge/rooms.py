@@ -14,6 +14,7 @@ from breathcam.sources.simulator import (
     Curtain,
     Denoiser,
     Draught,
+    Dust,
     Effect,
     Flame,
     Flicker,
@@ -177,4 +178,18 @@ def look_alikes(rng: Rng, profile: Profile, beside: Pose) -> tuple[Effect, ...]:
         Shake(sway(), spread(rng, 0.03, 0.8), rng.uniform(0, 180)),
     ]
     chosen = rng.choice(len(choices), rng.integers(1, 3), replace=False, p=[0.32, 0.3, 0.12, 0.1, 0.08, 0.08])
+    return tuple(choices[index] for index in sorted(chosen))
+
+
+def lights(rng: Rng, profile: Profile) -> tuple[Effect, ...]:
+    """One or two of: dust in the lamp's beam, flicker or bands at a rate of the profile's, and a screen."""
+    hz, seed = spread(rng, profile.slowest_rate, profile.fastest_rate) / 60, int(rng.integers(1 << 30))
+    swing = Sway(hz, -1, sometimes(rng, 0.3, 0.2, 0.6)) if rng.random() < 0.8 else Draught(hz, -1, 0.3, seed)
+    choices: list[Effect] = [
+        Dust(spread(rng, 0.4, 6), spread(rng, 1, 8), spread(rng, 8, 120), spread(rng, 2, 16), spread(rng, 8, 90), seed),
+        Flicker(swing, spread(rng, 0.006, 0.08)),
+        Flicker(Steps(spread(rng, 0.2, 1.2), -1, seed), spread(rng, 0.01, 0.08)),
+        Bands(hz, spread(rng, 0.008, 0.05), spread(rng, 1, 8)),
+    ]
+    chosen = rng.choice(len(choices), 1 + (rng.random() < 0.3), replace=False, p=[0.36, 0.38, 0.12, 0.14])
     return tuple(choices[index] for index in sorted(chosen))

@@ -10,6 +10,7 @@ from breathcam.estimators.judge.chest_signs import chest_signs
 from breathcam.estimators.judge.history import HZ, History
 from breathcam.estimators.judge.judge import Judge
 from breathcam.estimators.judge.run_signs import Usual, run_signs
+from breathcam.estimators.judge.steadiness import in_time_with_clock
 from breathcam.estimators.judge.window import Window
 from breathcam.measuring.measurement import Measurement
 from breathcam.profiles import PROFILES
@@ -33,15 +34,21 @@ def swell(column=8, width=1.0):
     return np.array([np.exp(-((ROWS - 7) ** 2 + (COLUMNS - column) ** 2) / (2 * width**2)), 0 * ROWS])
 
 
-def measured(*movements, shake=0 * TIMES):
+def measured(*movements, shake=0 * TIMES, lamp=0 * TIMES, key_frames=None):
     rng, unit = np.random.default_rng(0), 1 << PIXEL_BITS
     places = sum(np.multiply.outer(wave, field) for wave, field in movements)
     places = (unit * (0.3 * places + rng.normal(0, NOISE, places.shape))).astype(np.int32)
-    chance, light = np.full(GRID.count, unit * NOISE, np.int32), np.full(GRID.count, 9999, np.int32)
+    refresh = 1 + 2 * (np.arange(len(TIMES)) % key_frames == 0) if key_frames else 1 + 0 * TIMES
+    chances, lights = (
+        np.outer(values[1:], np.ones(GRID.count)).astype(np.int32)
+        for values in (unit * NOISE * refresh, 9999 * (1 + lamp))
+    )
     shakes = (unit * np.outer(np.diff(shake), (1, 0))).astype(np.int32)
     return [
         Measurement(t, GRID, steps, chance, light, moved, None, True, 100, GRID.count)
-        for t, steps, moved in zip(TIMES[1:], np.diff(places, axis=0), shakes, strict=True)
+        for t, steps, chance, light, moved in zip(
+            TIMES[1:], np.diff(places, axis=0), chances, lights, shakes, strict=True
+        )
     ]
 
 
@@ -53,8 +60,8 @@ def strongest(measurements):
     return window.strongest(CALM + 1, ~GRID.none()), window
 
 
-def signs(*movements):
-    return chest_signs(*strongest(measured(*movements)), CALM)
+def signs(*movements, **room):
+    return chest_signs(*strongest(measured(*movements, **room)), CALM)
 
 
 @pytest.mark.parametrize("way", [1, -1])
@@ -85,6 +92,31 @@ def test_a_second_movement_in_the_same_tiles_is_seen_and_so_is_one_that_runs_lat
     late = signs((BREATH, swell()), (0.6 * np.roll(BREATH, 5), swell(9)[::-1]))
     assert beside["second_movement"] > alone["second_movement"] + 3
     assert late["runs_late"] > beside["runs_late"] + 1
+
+
+@pytest.mark.parametrize("late", [0, np.pi / 4, np.pi / 2])
+@pytest.mark.parametrize(("cause", "sign"), [("lamp", "lights_in_time"), ("shake", "shake_in_time")])
+def test_a_rhythm_is_known_by_its_cause_in_the_room_however_late_it_follows(cause, sign, late):
+    room = {cause: 0.03 * np.sin(4.6 * TIMES)}
+    assert signs((np.sin(4.6 * TIMES - late), swell()), **room)[sign] > 0.9
+    assert signs((BREATH, swell()), **room)[sign] < 0.1
+
+
+def test_the_lamps_swing_is_measured_at_any_rate_and_at_the_rhythms():
+    steady, lit = (signs((np.sin(4.6 * TIMES), swell()), lamp=0.02 * np.sin(hz * TIMES)) for hz in (2, 4.6))
+    rms = pytest.approx(0.02 / 2**0.5, rel=0.1)
+    assert np.exp(steady["lights_unsteady"]) == rms
+    assert np.exp(lit["lights_at_rate"]) == rms
+    assert np.exp(steady["lights_at_rate"]) < 0.002
+
+
+@pytest.mark.parametrize(("key_frames", "period"), [(8, 8), (13, 13), (25, 25), (26, 13)])
+def test_a_rhythm_is_a_clocks_at_any_period_that_key_frames_keep(key_frames, period):
+    tick = (np.sin(2 * np.pi * HZ / period * TIMES + 1), swell())
+    breath = (sampled(Scene(30, rate=0.92 * 60 * HZ / period, irregularity=0.1).breath), swell())
+    assert in_time_with_clock(*strongest(measured(tick, key_frames=key_frames))) > 0.9
+    assert in_time_with_clock(*strongest(measured(tick))) < 0.3
+    assert in_time_with_clock(*strongest(measured(breath, key_frames=key_frames))) < 0.5
 
 
 def last_strokes(*movements, **room):

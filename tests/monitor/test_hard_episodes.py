@@ -7,6 +7,7 @@ from bench.accuracy.episodes import play, score
 
 HARD = {
     "the sleeper rolls just as a second one comes in": ("apnea", 1024),
+    "a faster breather comes in before a slow adult has been found again": ("apnea", 40046),
     "a deep breather sways the fit of a slight shake": ("apnea", 1135),
     "a deep twitch comes early in a pause": ("apnea", 2001),
     "the breaths come at twice the rate of a shake": ("apnea", 2018),
@@ -40,6 +41,8 @@ RICH = {
     "a codec's noise comes in runs after the alarm": ("apnea", 40476),
     "a toy swings at an adult's pace from the start": ("empty", 30180),
     "a toy begins to swing unevenly where nobody has come": ("empty", 30163),
+    "key frames come 0.8 s apart": ("empty", 40140),
+    "a toy swings unevenly, and looks like a chest after half a minute": ("empty", 40117),
     "a shadow begins to drift behind a denoiser": ("empty", 30153),
 }
 
@@ -54,8 +57,8 @@ def test_no_fault_when_a_faint_slow_adult_rolls_and_the_chest_drifts(needs_ffmpe
     assert scored(enriched(episode("apnea", 20032))).faults == []
 
 
-@pytest.mark.parametrize("seed", [40007, 40014])
-def test_a_plant_does_not_stand_in_for_a_sleeper_who_is_too_faint(seed, needs_ffmpeg):
+@pytest.mark.parametrize("seed", [40007, 40014, 40307, 40468], ids=["plant", "other plant", "shake", "bands"])
+def test_an_impostor_does_not_stand_in_for_a_sleeper_who_is_too_faint(seed, needs_ffmpeg):
     result = scored(enriched(episode("apnea", seed)))
     assert result.unarmed
     assert result.false_rate_seconds == 0

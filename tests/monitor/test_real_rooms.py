@@ -2,8 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from bench.judge.examples import chest_examples
+from bench.judge.lessons import Lesson, measure
+from breathcam.estimators.judge.scorer import fitted
 from breathcam.sources.simulator import (
     Bands,
     Bedding,
@@ -13,6 +17,7 @@ from breathcam.sources.simulator import (
     Curtain,
     Denoiser,
     Draught,
+    Dust,
     Flame,
     Flicker,
     Grain,
@@ -40,6 +45,7 @@ SLEEPERS = {
     "under a patterned blanket": replace(COT, pattern=30, build=Build(100), bedding=Bedding(0.3, blanket=True)),
     "under a dimmed LED lamp": replace(COT, effects=(Bands(),)),
     "beside a television": replace(COT, effects=(Flicker(Steps(0.8), 0.06),)),
+    "behind drifting dust": replace(COT, effects=(Dust(),)),
     "beside a plant": replace(COT, effects=(Leaves(),)),
 }
 
@@ -55,6 +61,7 @@ ROOMS = {
     "a flame": {"effects": (Flame(),)},
     "leaves": {"effects": (Leaves(),)},
     "leaves that barely stir": {"effects": (Leaves(pixels=0.2),)},
+    "drifting dust": {"effects": (Dust(),)},
     "a curtain": {"effects": (Curtain(),)},
     "a hunting exposure": {"effects": (Flicker(Steps(0.4), 0.04),), "camera": BABY_MONITOR},
     "a camera in the hand": {"effects": (Shake(Draught(0.5), 1.5),)},
@@ -68,3 +75,12 @@ ROOMS = {
 @pytest.mark.parametrize("name", ROOMS)
 def test_no_rate_from(name, estimator):
     assert watch(replace(COT, seconds=50, rate=None, **ROOMS[name]), estimator=estimator).states() == {"searching"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_dust_never_looks_likely_to_be_a_chest_since_a_whole_night_would_give_it_time(seed):
+    scene = replace(COT, seconds=50, rate=None, effects=(Dust(seed=seed),))
+    measurements = measure(scene, ("pyramid",))["pyramid"]
+    examples = chest_examples(Lesson("infant", scene), measurements, np.random.default_rng(0))
+    assert len(examples) > 30
+    assert max(fitted("chest")(example.signs) for example in examples) < 0.5

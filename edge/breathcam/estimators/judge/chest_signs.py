@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from breathcam.dsp.arrays import TINY, Floats, middle
+from breathcam.dsp.arrays import TINY, Floats, likeness, middle
 from breathcam.estimators.judge.history import HZ, LEAST_CHANCE
+from breathcam.estimators.judge.room_signs import room_signs
 from breathcam.estimators.judge.scorer import Signs, ln
 from breathcam.estimators.judge.spread_signs import spread_signs
 from breathcam.estimators.judge.wave_signs import wave_signs
@@ -24,22 +25,19 @@ def chest_signs(rhythm: Rhythm, window: Window, habit: Floats) -> Signs:
         **_of_noise(rhythm, window, depth, period),
         **spread_signs(rhythm, window),
         **_of_light(rhythm, window, depth),
+        **room_signs(rhythm, window),
     }
 
 
 def _of_noise(rhythm: Rhythm, window: Window, depth: float, period: float) -> Signs:
     """A breath stands out from what noise would fake, takes several frames, and waits for no key frame or clock."""
-    history, rows = window.history, window.rows
-    steps = rows[:, rhythm.pattern.members] @ rhythm.pattern.weights
-    energy, chances = np.square(steps), rows[:, history.chance]
-    chance = chances[:, rhythm.pattern.tiles] @ np.square(rhythm.pattern.weights) + LEAST_CHANCE
+    history, rows, pattern = window.history, window.rows, rhythm.pattern
+    steps = rows[:, pattern.members] @ pattern.weights
+    energy = np.square(steps)
+    chance = rows[:, history.chance][:, pattern.tiles] @ np.square(pattern.weights) + LEAST_CHANCE
     total, frame = float(energy.sum()) + TINY, max(1, round(history.frame_samples))
-    # How much the whole picture changed in each sample, against its usual.
-    renewal = np.sqrt(chances[:, ::3] / window.tile_chance[::3]).sum(1) + TINY
-    first, second = (
-        rhythm.pattern.weights[half::2] @ window.cosines[:, rhythm.pattern.members[half::2]].T for half in (0, 1)
-    )
-    band = window.basis.bands[rhythm.rate]
+    renewal, band = window.renewal, window.basis.bands[rhythm.rate]
+    halves = (window.cosines[:, pattern.members[half::2]] @ pattern.weights[half::2] * band**0.5 for half in (0, 1))
     unfiltered = (window.basis.of_steps @ steps) ** 2 @ band
     return {
         "strength": ln(rhythm.strength),
@@ -51,7 +49,7 @@ def _of_noise(rhythm: Rhythm, window: Window, depth: float, period: float) -> Si
         "on_key_frames": ln(energy @ renewal / total, middle(renewal)),
         "key_frames": ln(renewal.max(), middle(renewal)),
         "on_the_second": float(abs(energy @ np.exp(2j * np.pi / HZ * np.arange(len(steps))))) / total,
-        "halves_agree": float(band @ (first * second) / (np.sqrt((band @ first**2) * (band @ second**2)) + TINY)),
+        "halves_agree": likeness(*halves),
         "kept": ln(band @ np.square(rhythm.cosines), unfiltered),
     }
 

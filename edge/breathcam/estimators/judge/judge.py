@@ -40,8 +40,9 @@ CONFIRMING_SECONDS = 5
 CANDIDATES = 3
 # Tiles around the old place and around the body's motion within which the sleeper is sought again.
 ROAM = 3
-# Seconds after motion in which only the old place is searched: whoever came in with it may breathe more clearly.
-NEAR_FIRST_SECONDS = 12
+# After motion only the old place is searched at first: whoever came in with it may breathe more clearly, and faster.
+# That lasts so many of the sleeper's breaths, within these seconds.
+NEAR_FIRST_BREATHS, NEAR_FIRST_SECONDS = 4, (12, 22)
 # Seconds after motion in which fidgets count as more of it. No alarm can be put off for longer by them.
 SETTLES_SECONDS = 30
 # Of the breath's depth. What is found next must be deeper, or it may be the heartbeat of a still chest.
@@ -186,7 +187,8 @@ class Judge:
         longest = self._seconds_since(paused.moved_until if paused else self._calm_since)
         if not (longest := longest or (0 if paused else self._seconds_since(0))):
             return True
-        area = self._home if calm < NEAR_FIRST_SECONDS else self._area
+        breaths = NEAR_FIRST_BREATHS * self._last.period / HZ if self._last else 0
+        area = self._home if calm < np.clip(breaths, *NEAR_FIRST_SECONDS) else self._area
         if paused and self._confirmed:
             area = self._grid.around(paused.pattern.place, ROAM - 1 if paused.jolted else 0)
         self._evidence.begin_search(min(seconds, QUIET_SECONDS))
@@ -223,7 +225,7 @@ class Judge:
             return odds + UNEXPECTED + self._known.odds_in_place(rhythm, window)
         if not paused:
             moved = self._moved_at[distances(self._grid, int(rhythm.pattern.tiles[0])) <= ROAM].max()
-            odds -= doubt_of_place((self._history.now - max(moved, self._sought_since)) / HZ)
+            odds -= doubt_of_place((self._history.now - max(moved, self._sought_since)) / HZ, rhythm)
         return odds + (EXPECTED if self._last else UNEXPECTED)
 
     def _examine(self, rhythm: Rhythm, window: Window) -> tuple[float, Signs]:

@@ -4,6 +4,7 @@ from math import log
 
 from breathcam.estimators.judge.history import HZ
 from breathcam.estimators.judge.scorer import ln
+from breathcam.estimators.judge.steadiness import impurity, in_time_with_clock
 from breathcam.estimators.judge.window import Rhythm, Window
 
 # Among hundreds of channels, noise often keeps time for a few seconds. A window of less than so many loses so many
@@ -18,24 +19,27 @@ STEADY_CYCLES, CLOCK_DOUBT = 6, 3.5
 # What hangs or rests on a spring swings as a pure sine. A breath leaves over this share of its power beside one, and
 # a rhythm loses so many times the log of its shortfall.
 LEAST_IMPURITY, TONE_DOUBT = 0.05, 3
-# A sleeper who is there is mostly found within so many seconds. After them a place loses so many times the log of the
-# excess, up to so much: nobody comes without motion, and a toy that is tried all night will pass at last.
-FOUND_WITHIN, VAIN_DOUBT, MOST_VAIN_DOUBT = 40, 10, 1.5
+# A sleeper who is there is mostly found within so many seconds, or so many breaths if that is longer.
+FOUND_WITHIN, FOUND_WITHIN_BREATHS = 22, 6
+# After that a place loses so many times the log of the excess, up to so much: nobody comes without motion, and a toy
+# that is tried all night will pass at last.
+VAIN_DOUBT, MOST_VAIN_DOUBT = 5, 2.5
 
 
 def doubt_of_rhythm(rhythm: Rhythm, window: Window) -> float:
     doubt = SHORT_WINDOW_DOUBT * max(log(LONG_ENOUGH * HZ / window.length), 0)
     doubt += min(2 * log(max(window.shake_over(rhythm) / SHAKE_OVER, 1)), SHAKE_DOUBT)
     if (cycles := window.length / rhythm.period) > STEADY_CYCLES:
-        doubt += CLOCK_DOUBT * log(cycles / STEADY_CYCLES) * window.in_time_with_clock(rhythm) ** 2
+        doubt += CLOCK_DOUBT * log(cycles / STEADY_CYCLES) * in_time_with_clock(rhythm, window) ** 2
     return doubt
 
 
 def doubt_of_tone(rhythm: Rhythm, window: Window) -> float:
     """Too dear to be asked of every rhythm."""
-    return TONE_DOUBT * max(ln(LEAST_IMPURITY, window.impurity(rhythm)), 0)
+    return TONE_DOUBT * max(ln(LEAST_IMPURITY, impurity(rhythm, window)), 0)
 
 
-def doubt_of_place(seconds: float) -> float:
+def doubt_of_place(seconds: float, rhythm: Rhythm) -> float:
     """For a place that has been searched in vain for so long, with no body's motion near it."""
-    return min(VAIN_DOUBT * log(max(seconds / FOUND_WITHIN, 1)), MOST_VAIN_DOUBT)
+    within = max(FOUND_WITHIN, FOUND_WITHIN_BREATHS * rhythm.period / HZ)
+    return min(VAIN_DOUBT * log(max(seconds / within, 1)), MOST_VAIN_DOUBT)

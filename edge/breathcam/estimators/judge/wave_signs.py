@@ -28,7 +28,7 @@ def _of_cycles(rhythm: Rhythm, window: Window, wave: Floats, period: float) -> S
     return {
         "purity": float(basis.peaks[rhythm.rate] @ power / (whole + TINY)),
         "drift": ln(power.sum(), whole),
-        "overtones": ln(power[basis.hz > 2.5 * HZ / period].sum() + 1e-4 * whole, whole),
+        "high_tones": ln(power[basis.hz > 2.5 * HZ / period].sum() + 1e-4 * whole, whole),
         "repeats": float(wave[lag:] @ wave[:-lag]) / length,
         "skew": abs(float(squares @ wave)) / length,
         "lopsided": abs(float(slope_squares @ slope)) * length**0.5 / (float(slope_squares.sum()) ** 1.5 + TINY),
@@ -54,7 +54,7 @@ def _of_tones(rhythm: Rhythm, window: Window) -> Signs:
         "in_step": abs(step),
         # Above 0 where it leaves its resting side quickly and comes back slowly, whichever way is up.
         "quick_in": step.real * step.imag,
-        "overtone": ln(over / own + 1e-4),
+        "first_overtone": ln(over / own + 1e-4),
         "below_tone": ln(2 * (power * basis.wholes[rhythm.rate]) @ (cycles < 0.65) / own + 1e-4),
         "between_tones": ln(2 * power @ (np.abs(cycles - 1.5) < 0.15) / own + 1e-4),
         "swells": ln(max(own / len(sizes) / mean**2 - 1, 0) ** 0.5 + 0.02),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,8 @@ REACH = 3
 BEST_FIT = 0.9
 # The share of its power that a channel must have in common with a rhythm to follow it.
 FOLLOWS = 0.3
+# One tile in so many stands for the whole room.
+SAMPLED = 3
 
 
 class Cosines:
@@ -101,11 +103,24 @@ class Window:
         self.tile_chance = np.full(length, 1 / length, np.float32) @ self.rows[:, history.chance] + LEAST_CHANCE
         self._chance = np.concatenate([self.tile_chance] * 2)
         self._left, self._power_left = self.cosines, self.power
-        peaks = self.basis.peaks @ self.power[:, ::3] / self._chance[::3]
+        peaks = self.basis.peaks @ self.power[:, ::SAMPLED] / self._chance[::SAMPLED]
         # What noise and the codec make of each rate, for a unit of chance: the upper quartile of the channels,
         # and in a picture that a codec holds still no less than white noise would.
         quartile = peaks.shape[1] * 3 // 4
         self.usual = np.maximum(np.partition(peaks, quartile, 1)[:, quartile], self.basis.peaks.sum(1) / 4)
+
+    @cached_property
+    def renewal(self) -> Floats:
+        """How much the whole picture changed in each sample, against its usual. Key frames stand out."""
+        chances = self.rows[:, self.history.chance][:, ::SAMPLED]
+        renewal: Floats = np.sqrt(chances / self.tile_chance[::SAMPLED]).sum(1) + TINY
+        return renewal
+
+    @cached_property
+    def lights(self) -> Floats:
+        """The sampled tiles' light, as cosines."""
+        lights: Floats = self.basis.of_steps @ self.rows[:, self.history.light][:, ::SAMPLED]
+        return lights
 
     def cosines_of(self, pattern: Pattern) -> Floats:
         cosines: Floats = self.cosines[:, pattern.members] @ pattern.weights
@@ -153,30 +168,6 @@ class Window:
         light = self.rows[:, self.history.light].sum(1, keepdims=True)
         room = np.hstack([self.shake, self.basis.of_steps @ light])
         return float(self.fit(rhythm.cosines, rhythm.rate, room, np.square(room))[1].max())
-
-    def in_time_with_clock(self, rhythm: Rhythm) -> float:
-        """The share of its power near its rate that repeats exactly each second, or every other one."""
-        seconds, near = round(rhythm.period / HZ), np.sqrt(self.basis.peaks[rhythm.rate])
-        if seconds not in (1, 2):
-            return 0
-        turns, wave = (
-            np.linspace(-1, 1, self.length) * (np.pi * (self.length - 1) / seconds / HZ),
-            rhythm.cosines * near,
-        )
-        # From the window's middle, the one holds only even cosines and the other only odd ones.
-        ticks = np.array([np.cos(turns), np.sin(turns)]) @ self.basis.waves.T * near
-        return float((np.square(ticks @ wave) / (np.square(ticks).sum(1) + TINY)).sum() / (wave @ wave + TINY))
-
-    def impurity(self, rhythm: Rhythm) -> float:
-        """The share of its power that the best steady sine leaves."""
-        weights, times = np.sqrt(self.basis.wholes[rhythm.rate]), np.linspace(-1, 1, self.length)
-        wave, speed = rhythm.cosines * weights, np.pi * (self.length - 1) / rhythm.period
-        for _ in range(3):  # Gauss-Newton steps to the sine's rate
-            tone = np.array([np.cos(speed * times), np.sin(speed * times)])
-            parts = np.vstack([tone, tone * times]) @ self.basis.waves.T * weights
-            a, b, c, d = np.linalg.lstsq(parts.T, wave, rcond=None)[0]
-            speed += min(max((b * c - a * d) / (a * a + b * b + TINY), -1), 1)
-        return float(np.square(wave - a * parts[0] - b * parts[1]).sum() / (wave @ wave + TINY))
 
     def shake_over(self, rhythm: Rhythm) -> float:
         """The power of the camera's shake at its rate, over its own."""
