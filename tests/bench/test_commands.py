@@ -6,7 +6,18 @@ from pathlib import Path
 
 import pytest
 
-MODULES = ("aiming", "episodes", "hub", "instructions", "judge.fit", "judge.signs", "large_input", "soak", "startup")
+MODULES = (
+    "aiming",
+    "episodes",
+    "hub",
+    "instructions",
+    "judge.fit",
+    "judge.signs",
+    "large_input",
+    "soak",
+    "startup",
+    "visible",
+)
 SCRIPTS = ("accuracy", "long_recording", "simo_table", "train_hermite", "video_forms")
 
 
