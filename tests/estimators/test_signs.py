@@ -9,10 +9,12 @@ from breathcam.estimators.base import View
 from breathcam.estimators.judge.chest_signs import chest_signs
 from breathcam.estimators.judge.history import HZ, History
 from breathcam.estimators.judge.judge import Judge
+from breathcam.estimators.judge.priors import doubt_of_place
 from breathcam.estimators.judge.run_signs import Usual, run_signs
 from breathcam.estimators.judge.steadiness import in_time_with_clock
 from breathcam.estimators.judge.window import Window
 from breathcam.measuring.measurement import Measurement
+from breathcam.monitor.settings import Timing
 from breathcam.profiles import PROFILES
 from breathcam.sources.simulator import Draught, Scene
 
@@ -117,6 +119,12 @@ def test_a_rhythm_is_a_clocks_at_any_period_that_key_frames_keep(key_frames, per
     assert in_time_with_clock(*strongest(measured(tick, key_frames=key_frames))) > 0.9
     assert in_time_with_clock(*strongest(measured(tick))) < 0.3
     assert in_time_with_clock(*strongest(measured(breath, key_frames=key_frames))) < 0.5
+
+
+def test_a_vain_search_counts_against_a_first_finding_and_not_against_a_known_sleeper_before_the_alarm():
+    rhythm, seconds = strongest(measured((BREATH, swell())))[0], Timing().reacquire_seconds
+    assert doubt_of_place(seconds, rhythm, known=False) > 1
+    assert doubt_of_place(seconds, rhythm, known=True) == 0
 
 
 def last_strokes(*movements, **room):

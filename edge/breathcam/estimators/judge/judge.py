@@ -225,7 +225,8 @@ class Judge:
             return odds + UNEXPECTED + self._known.odds_in_place(rhythm, window)
         if not paused:
             moved = self._moved_at[distances(self._grid, int(rhythm.pattern.tiles[0])) <= ROAM].max()
-            odds -= doubt_of_place((self._history.now - max(moved, self._sought_since)) / HZ, rhythm)
+            in_vain = (self._history.now - max(moved, self._sought_since)) / HZ
+            odds -= doubt_of_place(in_vain, rhythm, known=self._last is not None)
         return odds + (EXPECTED if self._last else UNEXPECTED)
 
     def _examine(self, rhythm: Rhythm, window: Window) -> tuple[float, Signs]:
