@@ -78,8 +78,8 @@ def run_signs(history: History, end: int, period: float, pattern: Pattern, usual
     chance = rows[:, history.chance][:, pattern.tiles] @ np.square(pattern.weights) + LEAST_CHANCE
     return {
         **signs,
-        "run_over_chance": ln(run.energy, chance.sum()),
         **_of_shape(run, period),
+        "run_over_chance": ln(run.energy, chance.sum()),
         **_of_company(run, history, pattern, near),
     }
 
