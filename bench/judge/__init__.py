@@ -1,1 +1,1 @@
-"""Fits the judge's two scorers on the simulator, and plots what they go by."""
+"""Fits the judge's two networks on the simulator, and plots what they go by."""

@@ -1,4 +1,4 @@
-"""The scenes that the scorers are fitted on, and their measurements."""
+"""The scenes that the chest scorer is fitted on, and their measurements."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -74,7 +74,7 @@ def lesson(seed: int) -> Lesson:
         return _plain(rng, profile, replace(scene, size=(384, 304), fps=10))
     if seed >= FIRST_SLIGHT:
         seconds = BRIEF_SECONDS + 6
-        return Lesson(profile, replace(_slight(rng, scene), seconds=seconds, size=(384, 304), fps=10), seconds)
+        return Lesson(profile, replace(slight(rng, scene), seconds=seconds, size=(384, 304), fps=10), seconds)
     if seed >= FIRST_DRAUGHTY:
         return _draughty(rng, profile, replace(scene, seconds=BRIEF_SECONDS + 6))
     if seed >= FIRST_UNQUIET:
@@ -104,7 +104,7 @@ def _brief(rng: Rng, profile: str, scene: Scene) -> Lesson:
         effects = impostors(rng, rng.choice([1, 2], p=[0.8, 0.2]), 4, None, sly=True) + scene.effects
         return Lesson(profile, replace(scene, rate=None, effects=effects))
     if kind == "slight":
-        scene = _slight(rng, scene)
+        scene = slight(rng, scene)
     if kind == "close":  # or a patterned blanket that holds most of the picture's detail
         scene = replace(
             scene,
@@ -120,7 +120,7 @@ def _brief(rng: Rng, profile: str, scene: Scene) -> Lesson:
     return Lesson(profile, replace(scene, effects=effects, twitches=_twitches(rng, 0, scene.seconds)), scene.seconds)
 
 
-def _slight(rng: Rng, scene: Scene) -> Scene:
+def slight(rng: Rng, scene: Scene) -> Scene:
     """As a real infant from afar: the breath shows in a crease or two."""
     return replace(
         scene,
@@ -173,7 +173,7 @@ def _plain(rng: Rng, profile: str, scene: Scene) -> Lesson:
         return Lesson(profile, replace(stopping, effects=effects + scene.effects), scene.seconds)
     scene = replace(scene, seconds=BRIEF_SECONDS + 6, effects=effects + scene.effects)
     if kind == "slight":
-        return Lesson(profile, _slight(rng, scene), scene.seconds)
+        return Lesson(profile, slight(rng, scene), scene.seconds)
     return Lesson(profile, replace(scene, rate=None))
 
 
@@ -196,10 +196,10 @@ def _twitches(rng: Rng, start: float, end: float) -> tuple[Twitch, ...]:
     return tuple(Twitch(rng.uniform(start, end), spread(rng, 0.25, 1.2), spread(rng, 0.1, 3)) for _ in range(count))
 
 
-def measured(seed: int, cache: Path | None) -> dict[str, list[Measurement]]:
-    """By front end."""
-    front_ends = ("pyramid", "pic") if seed % PIC_EVERY == 0 else ("pyramid",)
-    return cached(cache, str(seed), lambda: measure(lesson(seed).scene, front_ends))
+def measured(chosen: Lesson, cache: Path | None) -> dict[str, list[Measurement]]:
+    """By front end. The scene's seed names it in the cache."""
+    front_ends = ("pyramid", "pic") if chosen.scene.seed % PIC_EVERY == 0 else ("pyramid",)
+    return cached(cache, str(chosen.scene.seed), lambda: measure(chosen.scene, front_ends))
 
 
 def measure(scene: Scene, front_ends: tuple[str, ...]) -> dict[str, list[Measurement]]:

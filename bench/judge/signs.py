@@ -10,13 +10,15 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from bench.judge.examples import views
+from bench.judge.examples import Example, views
 from bench.judge.fit import examples_of
+from bench.judge.vigil.drills import sketched_drills
 from bench.judge.workers import add_worker_options, spread_out
-from breathcam.dsp.strokes import Stroke
+from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Grid
 from breathcam.estimators.judge.judge import Judge
 from breathcam.estimators.judge.scorer import Signs, fitted
+from breathcam.estimators.judge.vigil import Weigher, fitted_network
 from breathcam.estimators.judge.window import Rhythm, Window
 from breathcam.measuring.measurer import Measurer
 from breathcam.profiles import PROFILES
@@ -27,9 +29,18 @@ COLUMNS = 8
 RANGE = 0.5, 99.5
 
 
+def simulated_signs(cache: Path | None, seed: int) -> dict[str, list[Example]]:
+    beats = [
+        Example(dict(zip(drill.names, cues, strict=True)), true > 0.5)
+        for drill in sketched_drills(fitted_network(), seed)
+        for cues, true in zip(drill.cues, drill.breathing, strict=True)
+    ]
+    return {"chest": examples_of(cache, seed), "vigil": beats}
+
+
 def signs_of(profile: str, path: Path) -> dict[str, list[Signs]]:
-    """Of the first rhythm that each search examines, and of every stroke that is judged."""
-    found: dict[str, list[Signs]] = {"chest": [], "stroke": []}
+    """Of the first rhythm that each search examines, and the cues of every beat."""
+    found: dict[str, list[Signs]] = {"chest": [], "vigil": []}
     searched: list[Window | None] = [None]
 
     def chest_odds(signs: Signs, rhythm: Rhythm, window: Window) -> float:
@@ -37,15 +48,20 @@ def signs_of(profile: str, path: Path) -> dict[str, list[Signs]]:
         searched[0] = window
         return fitted("chest")(signs)
 
-    def stroke_odds(signs: Signs, stroke: Stroke) -> float:
-        found["stroke"].append(signs)
-        return fitted("stroke")(signs)
+    def weigher() -> Weigher:
+        weigh = fitted_network().weigher()
+
+        def noting(cues: Signs, sample: int) -> Floats:
+            found["vigil"].append(cues)
+            return weigh(cues, sample)
+
+        return noting
 
     measurer, measurements = None, []
     for frame in VideoFile(path).frames():
         measurer = measurer or Measurer("pyramid", Grid.of(frame.grey.shape))
         measurements.append(measurer.measure(frame))
-    judge = Judge(PROFILES[profile], measurements[0].grid, chest_odds, stroke_odds)
+    judge = Judge(PROFILES[profile], measurements[0].grid, chest_odds, weigher)
     for view in views(measurements):
         judge.feed(view)
     return found
@@ -83,11 +99,11 @@ def main(arguments: list[str] | None = None) -> None:
     add_worker_options(parser)
     args = parser.parse_args(arguments)
     args.out.mkdir(parents=True, exist_ok=True)
-    lessons = list(spread_out(partial(examples_of, args.cache), range(args.lessons), args.jobs))
+    lessons = list(spread_out(partial(simulated_signs, args.cache), range(args.lessons), args.jobs))
     breathing, empty = (
         list(spread_out(partial(signs_of, args.profile), paths, args.jobs)) for paths in (args.breathing, args.empty)
     )
-    for scorer in ("chest", "stroke"):
+    for scorer in ("chest", "vigil"):
         groups: dict[str, list[Signs]] = {}
         for true, label, videos in ((True, "breathing", breathing), (False, "empty", empty)):
             simulated = [example.signs for examples in lessons for example in examples[scorer] if example.true == true]

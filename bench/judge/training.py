@@ -1,4 +1,4 @@
-"""Fits one scorer to examples."""
+"""Fits the chest scorer to examples."""
 
 import numpy as np
 

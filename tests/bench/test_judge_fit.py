@@ -6,32 +6,13 @@ import numpy as np
 import pytest
 
 from bench.judge import fit, training
-from bench.judge.examples import Truth, settling
-from bench.judge.lessons import Lesson, lesson, measure
+from bench.judge.lessons import lesson
 from bench.judge.signs import outside, plot
-from breathcam.dsp.strokes import Stroke
 from breathcam.estimators.judge.scorer import fitted
-from breathcam.sources.simulator import Pause, Scene
 
 
 def test_a_seed_fixes_the_lesson():
     assert lesson(5) == lesson(5) != lesson(6)
-
-
-def test_the_last_breath_is_a_true_stroke_and_what_follows_at_once_a_false_one():
-    scene = Scene(30, rate=30, pauses=(Pause(20, 10),))
-    truth, peak = Truth(Lesson("infant", scene, 20)), round(10 * scene.breaths[-1])
-    last, after = Stroke(peak, 200, -1, 190, 4, (peak, 199)), Stroke(200, 212, 0.3, 207, 4, (203, 211))
-    assert truth.of_stroke(last, 1) is True
-    assert truth.of_stroke(after, 0.3) is False
-
-
-def test_a_sleeper_who_settles_moved_otherwise_before_and_truly_after():
-    measured = measure(Scene(3, size=(192, 112)), ("pyramid",))["pyramid"]
-    changed = settling(measured, 2, np.random.default_rng(0))
-    same = [np.array_equal(new.steps, old.steps) for new, old in zip(changed, measured, strict=True)]
-    assert same[2:] == [False] * 18 + [True] * 10
-    assert np.array_equal(changed[19].light, measured[19].light), "the light must not jump"
 
 
 def test_training_learns_what_no_one_sign_shows_and_is_repeatable(monkeypatch):
@@ -45,10 +26,10 @@ def test_training_learns_what_no_one_sign_shows_and_is_repeatable(monkeypatch):
 
 
 @pytest.mark.usefixtures("needs_ffmpeg")
-def test_the_script_fits_scorers_of_the_shipped_form(tmp_path):
-    fit.main(["--lessons", "10", "--jobs", "1", "--output", str(tmp_path / "scorers.json")])
+def test_the_script_fits_a_scorer_of_the_shipped_form(tmp_path):
+    fit.main(["--only", "chest", "--lessons", "10", "--jobs", "1", "--output", str(tmp_path / "scorers.json")])
     written = json.loads((tmp_path / "scorers.json").read_text())
-    assert list(written) == ["chest", "stroke"]
+    assert list(written) == ["chest"]
     for name, scorer in written.items():
         assert scorer["names"] == fitted(name).names
         assert np.shape(scorer["inner"]) == fitted(name).inner.shape

@@ -3,63 +3,15 @@
 import numpy as np
 import pytest
 
-from breathcam.dsp.pyramid import PIXEL_BITS
-from breathcam.dsp.tiles import Grid
 from breathcam.estimators.base import View
 from breathcam.estimators.judge.chest_signs import chest_signs
-from breathcam.estimators.judge.history import HZ, History
+from breathcam.estimators.judge.history import HZ
 from breathcam.estimators.judge.judge import Judge
 from breathcam.estimators.judge.priors import doubt_of_place
-from breathcam.estimators.judge.run_signs import Usual, run_signs
 from breathcam.estimators.judge.steadiness import in_time_with_clock
-from breathcam.estimators.judge.window import Window
-from breathcam.measuring.measurement import Measurement
 from breathcam.monitor.settings import Timing
-from breathcam.profiles import PROFILES
 from breathcam.sources.simulator import Draught, Scene
-
-GRID, INFANT = Grid.of((480, 640)), PROFILES["infant"]
-CALM, NOISE = np.zeros(GRID.count, np.float32), 0.005
-TIMES = np.arange(30 * HZ) / HZ
-ROWS, COLUMNS = np.indices(GRID.shape).reshape(2, -1)
-
-
-def sampled(wave):
-    return np.array([wave(t) for t in TIMES])
-
-
-BREATH = sampled(Scene(30, rate=30, irregularity=0.1).breath)
-
-
-def swell(column=8, width=1.0):
-    """Across only."""
-    return np.array([np.exp(-((ROWS - 7) ** 2 + (COLUMNS - column) ** 2) / (2 * width**2)), 0 * ROWS])
-
-
-def measured(*movements, shake=0 * TIMES, lamp=0 * TIMES, key_frames=None):
-    rng, unit = np.random.default_rng(0), 1 << PIXEL_BITS
-    places = sum(np.multiply.outer(wave, field) for wave, field in movements)
-    places = (unit * (0.3 * places + rng.normal(0, NOISE, places.shape))).astype(np.int32)
-    refresh = 1 + 2 * (np.arange(len(TIMES)) % key_frames == 0) if key_frames else 1 + 0 * TIMES
-    chances, lights = (
-        np.outer(values[1:], np.ones(GRID.count)).astype(np.int32)
-        for values in (unit * NOISE * refresh, 9999 * (1 + lamp))
-    )
-    shakes = (unit * np.outer(np.diff(shake), (1, 0))).astype(np.int32)
-    return [
-        Measurement(t, GRID, steps, chance, light, moved, None, True, 100, GRID.count)
-        for t, steps, chance, light, moved in zip(
-            TIMES[1:], np.diff(places, axis=0), chances, lights, shakes, strict=True
-        )
-    ]
-
-
-def strongest(measurements):
-    history = History(GRID)
-    for measurement in measurements:
-        list(history.feed(measurement))
-    window = Window(history, 20 * HZ, INFANT)
-    return window.strongest(CALM + 1, ~GRID.none()), window
+from tests.support.tiles import BREATH, CALM, COLUMNS, GRID, INFANT, ROWS, TIMES, measured, sampled, strongest, swell
 
 
 def signs(*movements, **room):
@@ -125,30 +77,6 @@ def test_a_vain_search_counts_against_a_first_finding_and_not_against_a_known_sl
     rhythm, seconds = strongest(measured((BREATH, swell())))[0], Timing().reacquire_seconds
     assert doubt_of_place(seconds, rhythm, known=False) > 1
     assert doubt_of_place(seconds, rhythm, known=True) == 0
-
-
-def last_strokes(*movements, **room):
-    """Held against a sleeper whose usual is `BREATH` in `swell()`."""
-    rhythm, _ = strongest(measured((BREATH, swell())))
-    history = strongest(measured(*movements, **room))[1].history
-    slopes = np.zeros(history.chance.start)
-    slopes[history.motion] = swell().ravel() / (swell().ravel() @ rhythm.pattern.dense)
-    depth = 0.3 * abs(swell().ravel() @ rhythm.pattern.dense)
-    return run_signs(history, history.now, rhythm.period, rhythm.pattern, Usual(depth, slopes, 0 * slopes + 1))
-
-
-def test_shallow_breaths_keep_the_pattern_and_the_pace_and_sway_keeps_neither():
-    deep, shallow = (last_strokes((depth * BREATH, swell())) for depth in (1, 0.25))
-    sway = last_strokes((0.2 * np.sin(1.3 * TIMES), np.ones((2, GRID.count))))
-    assert shallow["run_size"] - deep["run_size"] == pytest.approx(np.log(0.25), abs=0.05)
-    assert shallow["run_in_pattern"] > 0.9 > 0.5 > sway["run_in_pattern"]
-    assert shallow["run_at_pace"] > 0.6 > 0.2 > sway["run_at_pace"]
-
-
-def test_strokes_that_keep_time_with_the_mount_are_known_by_it():
-    shake = 0.3 * np.sin(4.6 * TIMES)
-    assert last_strokes((shake, swell()), shake=shake)["run_with_shake"] > 0.95
-    assert last_strokes((BREATH, swell()), shake=shake)["run_with_shake"] < 0.2
 
 
 @pytest.mark.parametrize(("column", "stranger"), [(11, False), (16, True)])

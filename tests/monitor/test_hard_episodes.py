@@ -39,6 +39,9 @@ RICH = {
     "the breath had hidden a shake, and a twitch comes": ("apnea", 7056),
     "what is left of a slow shake is as large as the breath": ("apnea", 40482),
     "a codec's noise comes in runs after the alarm": ("apnea", 40476),
+    "a codec's blocks flap in a pause, at five frames a second": ("apnea", 40265),
+    "a lamp changes how the breath shows just before a pause": ("apnea", 40506),
+    "a faint chest is in doubt just as it stops": ("apnea", 50512),
     "a toy swings at an adult's pace from the start": ("empty", 30180),
     "a toy begins to swing unevenly where nobody has come": ("empty", 30163),
     "key frames come 0.8 s apart": ("empty", 40140),
@@ -57,7 +60,7 @@ def test_no_fault_when_the_breath_had_hidden_a_shadow(monkeypatch, needs_ffmpeg)
     assert scored(enriched(episode("apnea", 16))).faults == []
 
 
-@pytest.mark.xfail(strict=True, reason="the pattern found after the roll is poor, and the alarm comes 15 s early")
+@pytest.mark.xfail(strict=True, reason="the pattern found after the roll is poor, and a false alarm comes first")
 def test_no_fault_when_a_faint_slow_adult_rolls_and_the_chest_drifts(needs_ffmpeg):
     assert scored(enriched(episode("apnea", 20032))).faults == []
 

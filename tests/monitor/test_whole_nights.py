@@ -88,7 +88,7 @@ def test_a_faint_rhythm_in_exact_time_with_the_camera_is_no_chest():
     assert watch(replace(pulse, irregularity=0.08, depth=0.08)).states(15) == {"breathing"}
 
 
-@pytest.mark.parametrize("seed", [9002, 9003])
+@pytest.mark.parametrize("seed", [9002, 9003, 9007, 9013])
 def test_a_sway_of_a_quarter_of_a_breath_hides_no_apnea(seed):
     pause = Pause(46, 20)
     scene = replace(ADULT, seconds=66, size=(384, 320), seed=seed, pauses=(pause,), build=Build(sway=0.3))

@@ -1,81 +1,76 @@
-"""Follows one chest, stroke by stroke. Its breathing counts only for as long as the strokes go on proving it."""
+"""Follows one chest. Its breathing counts only for as long as the vigil goes on seeing it."""
 
 from collections import deque
-from collections.abc import Callable
-from math import inf
 from statistics import fmean, median
 
 import numpy as np
 
 from breathcam.dsp.arrays import TINY, Floats, middle
-from breathcam.dsp.strokes import Stroke, StrokeFinder
 from breathcam.dsp.tiles import Mask
 from breathcam.estimators.judge.canceller import Restraint, canceller
+from breathcam.estimators.judge.cues import Cues
 from breathcam.estimators.judge.history import HZ
-from breathcam.estimators.judge.pattern import Pattern, Weights
-from breathcam.estimators.judge.rate import FRAMES_A_BREATH, SHORTEST_BASIS, WINDOW, BreathLog, evenness, is_stale
-from breathcam.estimators.judge.run_signs import repeat_signs
-from breathcam.estimators.judge.scorer import Signs, ln
-from breathcam.estimators.judge.stroke_signs import Habits, Movement
+from breathcam.estimators.judge.pattern import Pattern
+from breathcam.estimators.judge.rate import (
+    FRAMES_A_BREATH,
+    LONG_REST,
+    SHORTEST_BASIS,
+    WINDOW,
+    BreathLog,
+    evenness,
+    is_stale,
+)
+from breathcam.estimators.judge.surroundings import Surroundings
+from breathcam.estimators.judge.swings import BEATS_A_BREATH, beat_samples, swings_of
 from breathcam.estimators.judge.tally import MARK_LAG, Tally
+from breathcam.estimators.judge.usual import Beat, Usual
+from breathcam.estimators.judge.vigil import Vigil, Weigher
 from breathcam.estimators.judge.window import Rhythm, Window
 from breathcam.measuring.measurement import LONGEST_GAP
 from breathcam.profiles import Profile
 
-# The log odds that the chest is breathing stay between these. A run begins at RUNS, and lasts while they are above
-# 0. Only its strokes count, or a noise that passes now and then would put the alarm off again and again.
-DISPROVED, RUNS, PROVED = -3.5, 2.5, 5
-# Each stroke adds its own log odds less this, so that a string of doubtful ones holds off no alarm. In a pause, where
-# it takes several to count at all, each pays half.
-TOLL = 0.8
-# A doubtful stroke counts only once it and those after it have added this much. The scorer expects a breath to follow
-# a breath, so drift just after the last one passes, and would put the alarm off.
-BORNE_OUT = 1.25
-# Breathing comes back from an apnea at least as deep as it was. A slighter stroke then loses so many times the log of
-# its shortfall, so that what the breath had hidden ends no alarm.
-SHALLOW_DOUBT = 1.5
-# With none they fall from the top to 0 in so many periods, or in so many seconds if that is longer.
+# The log odds of a beat: at which the next breath may have begun, at which the beat is counted and learnt from, at
+# which a run of breaths begins, and at which one ends an apnea.
+STIRS, COUNTS, RUNS, RECOVERS = -1.5, 1.5, 3.5, 5.0
+# Beats that must have followed one before it counts.
+COUNTED_AFTER = 2
+# A run ends after a stillness of so many periods, or of so many seconds if that is longer. An apnea ends any.
 REST_PERIODS, SHORTEST_REST = 1.75, 2.5
-# The most that one stroke can prove, and how much more for each second of its middle half: a twitch is quick.
-MOST_A_STROKE, MOST_A_SECOND = 2.5, 5
-# What is worth judging as a stroke: this share of the recent depth, and at the least this share of the usual one.
-NOTICED, LEAST_NOTICED = 0.2, 0.07
-# A stroke of this many depths that is no breath is a jerk. Jerks in so many of the last seconds are body motion.
+# Periods of the search's window that the vigil is shown. Each costs time in the one frame that adopts a chest.
+SHOWN_PERIODS = 5
+# A breath's depth over the rms of its swing.
+DEPTH_OF_SIZE = 2.8
+# A twitch of this many depths is a jerk. Jerks in so many of the last seconds are body motion.
 JERK, RESTLESS_SECONDS, RESTLESS_WINDOW = 2, 5, 8
-# No sigh is this many depths deep.
-DEEPEST = 6
 # The share of a renewed pattern that is new.
 RENEWAL = 0.35
 # Depth over noise at which noise stops lowering the quality.
 SPOTLESS = 20
 
-StrokeOdds = Callable[[Signs, Stroke], float]
-
 
 class Follower:
-    def __init__(self, rhythm: Rhythm, window: Window, profile: Profile, odds: StrokeOdds) -> None:
-        self._history, self._odds, self._apnea_seconds = window.history, odds, profile.apnea_seconds
+    def __init__(self, rhythm: Rhythm, window: Window, profile: Profile, weigh: Weigher) -> None:
+        history = self._history = window.history
+        self._apnea_seconds = profile.apnea_seconds
         wave = (rhythm.cosines * window.basis.bands[rhythm.rate]) @ window.basis.waves
         self._cancelling, self._cancelled = np.zeros_like(rhythm.pattern.dense), 0
         self._restraint = Restraint()
         # A chest stays longer empty than full. That tells which way is in.
         self._use(rhythm.pattern.times(1 if wave.mean() > middle(wave) else -1))
-        # NumPy's percentiles would load its masked arrays, in the middle of a frame.
-        rim = round(0.15 * (len(wave) - 1))
-        self._first_depth = float(np.ptp(np.sort(wave)[rim : len(wave) - rim])) + TINY
-        self._habits = Habits(self._history, self._first_depth)
+        swings = swings_of(history, window.first, rhythm.period)
+        self._usual = Usual(swings, swings[:, history.motion] @ self.pattern.dense)
         self._tally, self._log = Tally(profile, rhythm.period, window.first), BreathLog()
-        self._strokes = StrokeFinder(window.first)
         self._latest = deque([0.0], maxlen=HZ)  # of the waveform, before smoothing
         self._noise = 0.0  # the variance that chance gives one of its steps
-        self._earlier: tuple[Stroke, ...] = ()  # the latest first, proved or not
-        self._unproved: list[tuple[Movement, float]] = []  # with their odds
         self._jerks: deque[int] = deque(maxlen=RESTLESS_WINDOW)  # whole seconds
         self.found_at = window.first + window.length  # the search has proved what came before
-        self._proof: float = PROVED
+        self._beat_ended = max(self.found_at - round(SHOWN_PERIODS * rhythm.period), window.first) - 1
+        self._beat: list[float] = []  # the waveform's steps since then
+        self._cues, self._vigil = Cues(history, self._usual), Vigil(weigh, self._beat_ended)
+        self._unlearnt: deque[Beat] = deque(maxlen=BEATS_A_BREATH)
         self.running = True
-        self.running_since = self.moved_until = self._last_stroke = self._now = window.first
-        for sample in range(window.first, self._history.now + 1):
+        self.running_since = self._counted_until = self._now = window.first
+        for sample in range(window.first, history.now + 1):
             self.advance(sample)
 
     @property
@@ -85,7 +80,11 @@ class Follower:
 
     @property
     def usual_depth(self) -> float:
-        return self._habits.usual_depth
+        return DEPTH_OF_SIZE * self._usual.size
+
+    @property
+    def moved_until(self) -> int:
+        return self._vigil.moved_until
 
     @property
     def last_breath(self) -> float:
@@ -93,11 +92,16 @@ class Follower:
 
     @property
     def still_for(self) -> float:
-        return (self._now - self.moved_until + self._smoothing / 2) / HZ
+        """The movement ended somewhere in the first still beat."""
+        return max(self._now - self.moved_until - beat_samples(self.period) / 2, 0) / HZ
 
     @property
     def inhaling(self) -> bool:
-        return bool(self._strokes.direction or (self._unproved and self._now - self._last_stroke < self._rest / 2))
+        return self._vigil.odds(0) > STIRS
+
+    @property
+    def surely_breathing(self) -> bool:
+        return self.running and self._vigil.odds(COUNTED_AFTER) > RUNS
 
     @property
     def restless(self) -> bool:
@@ -110,38 +114,34 @@ class Follower:
         return any(abs(second * HZ - self.moved_until) < self._rest for second in self._jerks)
 
     @property
+    def _depth(self) -> float:
+        """It falls with the first shallow breath and rises only with several deep ones. A pause leaves it alone."""
+        return DEPTH_OF_SIZE * min(self._usual.recent_size, self._cues.latest.size if self.inhaling else np.inf)
+
+    @property
     def _smoothing(self) -> int:
         return min(max(round(self.period / 7), 2), HZ)
 
     @property
     def _rest(self) -> float:
-        return max(REST_PERIODS * self.period, SHORTEST_REST * HZ)
+        return min(max(REST_PERIODS * self.period, SHORTEST_REST * HZ), self._apnea_seconds * HZ)
 
     def advance(self, sample: int) -> None:
-        history, weights, smoothing, depth = self._history, self._weights, self._smoothing, self._habits.depth
+        history, smoothing = self._history, self._smoothing
         self._now, row = sample, history.rows(sample, sample)[0]
         steps = row[history.motion]
         plain, correction = float(steps @ self.pattern.dense), float(steps @ self._cancelling)
-        self._latest.append(self._latest[-1] + self._restraint.step(plain, correction, self.period))
+        step = self._restraint.step(plain, correction, self.period)
+        self._latest.append(self._latest[-1] + step)
         if sample % 3 == 0:
-            self._noise += (float(row[history.chance] @ weights.tile_squares) - self._noise) / 8
+            self._noise += (float(row[history.chance] @ self._chance_weights) - self._noise) / 8
         if (t := history.time(sample)) - (before := history.time(sample - 1)) > LONGEST_GAP:
             self._log.hide(before, t)
-        value, noise = (
-            fmean(list(self._latest)[-smoothing:]),
-            min(2 * (self._noise / smoothing) ** 0.5, 2 * NOTICED * depth),
-        )
-        self._tally.feed(value, depth, noise)
-        # When a breath is overdue the bar sinks, in case the breathing has only become shallow.
-        overdue = max(1, (sample - self.moved_until) / self.period)
-        threshold = max(NOTICED * depth / overdue, LEAST_NOTICED * self.usual_depth, noise)
-        if stroke := self._strokes.feed(value, threshold, self.period):
-            self._judge(stroke)
-        if sample - self._last_stroke > self._rest / 2:
-            self._proof = max(self._proof - 2 * PROVED / self._rest, DISPROVED)
-        self.running &= self._proof > 0 or sample < self.found_at
-        if self._proof == DISPROVED:
-            self._unproved.clear()
+        self._tally.feed(fmean(list(self._latest)[-smoothing:]), self._depth, 2 * (self._noise / smoothing) ** 0.5)
+        if sample > self._beat_ended:
+            self._beat.append(step)
+            if len(self._beat) >= beat_samples(self.period):
+                self._end_beat()
 
     def renew(self, rhythm: Rhythm, window: Window) -> None:
         """Lean towards the pattern that the last seconds showed, and keep the waveform's sign and scale."""
@@ -170,10 +170,11 @@ class Follower:
         """The rate and its quality, each factor of which is 1 at best."""
         intervals = self._log.intervals(self._history.time(self._now + MARK_LAG * self.period))
         aliased = self.period < FRAMES_A_BREATH * self._history.frame_samples
-        if aliased or is_stale(self.still_for, self.period / HZ) or sum(intervals) < SHORTEST_BASIS:
+        unsure_for = (self._now - min(self._vigil.sure_until, self._now if self.running else self._counted_until)) / HZ
+        if aliased or is_stale(unsure_for, self.period / HZ) or sum(intervals) < SHORTEST_BASIS:
             return None, 0
         complete = 0.5 + 0.5 * min(1, (sum(intervals) + 2 * median(intervals)) / WINDOW)
-        clear = 0.4 + 0.6 * min(1, self._habits.depth / (self._noise**0.5 + TINY) / SPOTLESS)
+        clear = 0.4 + 0.6 * min(1, self._depth / (self._noise**0.5 + TINY) / SPOTLESS)
         return 60 / fmean(intervals), clear * evenness(intervals) * complete
 
     def waveform(self) -> tuple[Floats, Floats]:
@@ -182,42 +183,38 @@ class Follower:
         return times - lag / HZ, values / self.usual_depth
 
     def _use(self, pattern: Pattern) -> None:
-        self.pattern, self._weights = pattern, Weights.of(pattern.dense + self._cancelling)
+        self.pattern, self._around = pattern, Surroundings(self._history, pattern)
+        self._chance_weights = np.square(pattern.dense + self._cancelling).reshape(2, -1).sum(0)
 
-    def _judge(self, stroke: Stroke) -> None:
-        habits, size = self._habits, abs(stroke.size)
-        movement = habits.movement(stroke, self._smoothing, self._weights)
-        earlier, self._earlier = self._earlier, (stroke, *self._earlier[:3])
-        if stroke.end < self.found_at or not habits.known:
-            odds = PROVED if 2 * NOTICED < size / self._first_depth < 2 * JERK else -inf
-        elif size > DEEPEST * max(habits.depth, habits.usual_depth):
-            odds = -inf
-        else:
-            signs = habits.signs(movement, earlier, self.period, self.pattern)
-            repeats = repeat_signs(self._tally.values, stroke.end - self._now, self.period)
-            odds = self._odds({**signs, **repeats}, stroke)
-            odds -= TOLL if self._proof > 0 else TOLL / 2
-            if self.still_for > self._apnea_seconds:
-                odds += SHALLOW_DOUBT * min(ln(size, habits.usual_depth), 0)
-            odds = min(odds, MOST_A_STROKE + MOST_A_SECOND * stroke.rush / HZ)
-        if odds > 0:
-            self._prove(movement, odds)
-        elif size > JERK * max(habits.depth, habits.usual_depth):
-            first, last = stroke.moving
-            self._jerks.extend(s for s in range(first // HZ, last // HZ + 1) if s not in self._jerks)
+    def _end_beat(self) -> None:
+        vigil, rows = self._vigil, self._history.rows(self._beat_ended + 1, self._now)
+        vigil.feed(self._cues.of_beat(rows, np.array(self._beat, np.float32), self._around, self.period), self._now)
+        self._beat_ended, self._beat = self._now, []
+        self._unlearnt.append(self._cues.latest)
+        if self._now >= self.found_at and self.running and vigil.odds(len(self._unlearnt) - 1) > COUNTS:
+            self._usual.learn(self._unlearnt[0])
+        if vigil.twitching and np.ptp(self._latest) > JERK * max(self._depth, self.usual_depth):
+            self._note_jerk()
+        if self._now - self.moved_until > self._rest:
+            self.running = False
+        elif not self.running:
+            self._resume()
+        if self.running and (sure := vigil.latest(COUNTS, COUNTED_AFTER)):
+            self._count(sure)
 
-    def _prove(self, movement: Movement, odds: float) -> None:
-        self._proof, self._last_stroke = min(self._proof + odds, PROVED), self._now
-        self._unproved.append((movement, odds))
-        if sum(odds for _, odds in self._unproved) < BORNE_OUT or (not self.running and self._proof < RUNS):
-            return
-        history, resumed = self._history, self._unproved[0][0].stroke.moving[0]
-        if not self.running:
-            self.running, self.running_since = True, resumed
-        if resumed - self.moved_until > self._rest:
-            self._log.rest(history.time(self.moved_until), history.time(resumed))
-        for proved, _ in self._unproved:
-            self._habits.learn(proved)
-        self._unproved.clear()
-        self.moved_until, lag = movement.stroke.moving[1], (self._smoothing - 1) / 2
-        self._log.times = [history.time(mark - lag) for mark in self._tally.marks(movement.stroke.end - 1)]
+    def _note_jerk(self) -> None:
+        self._log.hide(self._history.time(self._now - HZ / 2), self._history.time(self._now))
+        self._jerks.extend({self._now // HZ}.difference(self._jerks))
+
+    def _resume(self) -> None:
+        overdue = self._now - self._counted_until > self._apnea_seconds * HZ
+        if self._vigil.latest(RECOVERS if overdue else RUNS, COUNTED_AFTER):
+            self.running, self.running_since = True, max(self._vigil.began, self._counted_until)
+            self._log.rest(self._history.time(self._counted_until), self._history.time(self.running_since))
+            if self.running_since - self._counted_until > LONG_REST * HZ:
+                self._tally.forget(self.running_since)
+
+    def _count(self, until: int) -> None:
+        if until - self._counted_until >= self.period / 3:
+            self._counted_until, lag = until, (self._smoothing - 1) / 2
+            self._log.times = [self._history.time(mark - lag) for mark in self._tally.marks(until)]

@@ -13,11 +13,12 @@ from breathcam.estimators.judge.acquaintance import Acquaintance
 from breathcam.estimators.judge.chest_signs import chest_signs
 from breathcam.estimators.judge.evidence import DOUBT, SUREST, Evidence, added
 from breathcam.estimators.judge.fidgets import Fidgets
-from breathcam.estimators.judge.follower import Follower, StrokeOdds
+from breathcam.estimators.judge.follower import Follower
 from breathcam.estimators.judge.history import HZ, SAMPLES, History
 from breathcam.estimators.judge.obstacles import HOPEFUL, is_noise, obstacle
 from breathcam.estimators.judge.priors import doubt_of_place, doubt_of_rhythm, doubt_of_tone
 from breathcam.estimators.judge.scorer import Signs, fitted
+from breathcam.estimators.judge.vigil import Weigher, fitted_network
 from breathcam.estimators.judge.window import REACH, WANDER, Rhythm, Window, distances
 from breathcam.estimators.why import Why
 from breathcam.profiles import Profile
@@ -59,16 +60,16 @@ def window_seconds(profile: Profile) -> int:
 
 
 class Judge:
-    """All of an estimator but its measuring. The odds are the fitted scorers', except while they are being fitted."""
+    """All of an estimator but its measuring. The odds are the fitted networks', except where they are studied."""
 
     def __init__(
         self,
         profile: Profile,
         grid: Grid,
         chest_odds: Callable[[Signs, Rhythm, Window], float] = lambda signs, *_: fitted("chest")(signs),
-        stroke_odds: StrokeOdds = lambda signs, _: fitted("stroke")(signs),
+        weigher: Callable[[], Weigher] = lambda: fitted_network().weigher(),
     ) -> None:
-        self._profile, self._grid, self._chest_odds, self._stroke_odds = profile, grid, chest_odds, stroke_odds
+        self._profile, self._grid, self._chest_odds, self._weigher = profile, grid, chest_odds, weigher
         self._history, self._evidence = History(grid), Evidence(grid)
         self._fidgets = Fidgets(self._history)
         self._follower: Follower | None = None
@@ -240,7 +241,7 @@ class Judge:
         # Just after motion has begun, a window shows only where the sleeper was.
         if not paused and self._history.now - self._sought_since < SHORTEST_WINDOW * HZ:
             return False
-        follower = Follower(rhythm, window, self._profile, self._stroke_odds)
+        follower = Follower(rhythm, window, self._profile, self._weigher())
         # After motion the breath may well show far less, but is then no faster. In a pause it must be much as it was.
         slight = last and follower.usual_depth < HEARTBEAT_SHARE * last.usual_depth
         faster = log(last.period / follower.period) if last else 0
@@ -279,7 +280,8 @@ class Judge:
             return
         odds = self._examine(rhythm, window)[0]
         self._trust = added(self._trust, max(odds, DOUBT * odds), FOLLOWING_SECONDS)
-        if self._trust < 0 and follower.running:
+        # One that may just have stopped is kept: a pause has the shorter limit.
+        if self._trust < 0 and follower.surely_breathing:
             self._follower = None
             return
         if odds > 0:
@@ -288,8 +290,9 @@ class Judge:
             self._confirmed |= follower.moved_until - follower.found_at > CONFIRMING_SECONDS * HZ
             self._settle(follower)
         yield
-        moved = int(self._moved_at[follower.pattern.tiles].max())
-        follower.cancel(moved + 1, usable & (self._moved_at <= max(moved, self._history.now - SAMPLES)))
+        if follower.surely_breathing:  # in a pause the sway would be taken for the breath, and the breath unmixed
+            moved = int(self._moved_at[follower.pattern.tiles].max())
+            follower.cancel(moved + 1, usable & (self._moved_at <= max(moved, self._history.now - SAMPLES)))
         yield
         self._note_strangers(rhythm, window)
 

@@ -5,9 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from breathcam.dsp.arrays import TINY, Floats, Indices
+from breathcam.dsp.arrays import Floats, Indices
 from breathcam.dsp.tiles import Mask
-from breathcam.estimators.judge.scorer import ln
 
 # Channels that a waveform is made of, at the most.
 MEMBERS = 12
@@ -42,10 +41,6 @@ class Pattern:
         weights[self.members] = self.weights
         return weights
 
-    def mismatch(self, seen: Floats, due: Floats) -> float:
-        """The log of how far the members' moves are from what is due, as a share of it."""
-        return ln(self.shares @ np.minimum(np.abs(seen[self.members] / (due[self.members] + TINY) - 1), 3) + 0.05)
-
     def times(self, scale: float) -> "Pattern":
         return replace(self, weights=self.weights * np.float32(scale))
 
@@ -60,15 +55,3 @@ class Pattern:
         kept = tiles[self.tiles]
         share = self.shares[kept].sum()
         return Pattern(self.members[kept], self.weights[kept] / share, self.shares[kept] / share, self.count)
-
-
-@dataclass(frozen=True, slots=True)
-class Weights:
-    """Of every channel of motion in a waveform."""
-
-    channels: Floats
-    tile_squares: Floats  # by which each tile's chance adds to the waveform's
-
-    @staticmethod
-    def of(channels: Floats) -> "Weights":
-        return Weights(channels, np.square(channels).reshape(2, -1).sum(0))

@@ -7,6 +7,8 @@ from statistics import fmean, median
 
 # Seconds of breaths that a rate is taken over, and the least that it needs.
 WINDOW, SHORTEST_BASIS = 20, 3
+# Seconds of rest from which the breaths before it and after it are counted apart.
+LONG_REST = WINDOW / 2
 # A rate is withheld after a stillness of so many periods, kept within these seconds unless one breath takes longer.
 STALE_PERIODS, STALE_SOONEST, STALE_LATEST = 2.5, 5, 6.5
 # With fewer frames to a breath, a fast rate cannot be told from its alias.
@@ -32,7 +34,7 @@ class BreathLog:
     def rest(self, start: float, end: float) -> None:
         """No breath was proved between these times. What the tally found in a short rest still counts in the rate."""
         self._rested_until = end
-        if end - start > WINDOW / 2:
+        if end - start > LONG_REST:
             self.hide(start, end)
 
     def proved_after(self, t: float) -> tuple[float, ...]:
@@ -40,6 +42,8 @@ class BreathLog:
 
     def hide(self, start: float, end: float) -> None:
         """Breaths may have gone unseen between these times."""
+        if self._hidden and self._hidden[-1][1] >= start:
+            start = min(start, self._hidden.pop()[0])
         self._hidden.append((start, end))
 
     def intervals(self, now: float) -> list[float]:

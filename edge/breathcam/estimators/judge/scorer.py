@@ -44,7 +44,6 @@ class Scorer:
 
 @cache
 def fitted(name: str) -> Scorer:
-    """`chest` or `stroke`."""
     stored = json.loads(files(__package__).joinpath(WEIGHTS).read_text())[name]
     arrays = {key: np.array(stored[key]) for key in ("low", "high", "inner", "bias", "outer")}
     return Scorer(names=stored["names"], offset=stored["offset"], **arrays)

@@ -65,6 +65,14 @@ class Tally:
             self.period = min(max(counted, self._periods[0]), self._periods[1])
         return marks
 
+    def forget(self, until: int) -> None:
+        """The peaks up to this sample were noise in a pause, and would pass their spacing on as the period."""
+        while self._peaks and self._peaks[0].sample <= until:
+            self._peaks.popleft()
+        for peak in self._peaks:
+            if peak.before and peak.before.sample <= until:
+                peak.before = None
+
     def _index(self, sample: float) -> int:
         return max(int(sample) - self._now + len(self.values) - 1, 0)
 

@@ -1,0 +1,1 @@
+"""Fits the network that says whether a followed chest is still breathing."""
