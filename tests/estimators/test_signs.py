@@ -1,5 +1,7 @@
 """What the judge makes of tiles that move in known ways."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,7 @@ from breathcam.estimators.judge.history import HZ
 from breathcam.estimators.judge.judge import Judge
 from breathcam.estimators.judge.priors import doubt_of_place
 from breathcam.estimators.judge.steadiness import in_time_with_clock
+from breathcam.estimators.judge.vigil import HINDSIGHT
 from breathcam.monitor.settings import Timing
 from breathcam.sources.simulator import Draught, Scene
 from tests.support.tiles import BREATH, CALM, COLUMNS, GRID, INFANT, ROWS, TIMES, measured, sampled, strongest, swell
@@ -73,10 +76,11 @@ def test_a_rhythm_is_a_clocks_at_any_period_that_key_frames_keep(key_frames, per
     assert in_time_with_clock(*strongest(measured(breath, key_frames=key_frames))) < 0.5
 
 
-def test_a_vain_search_counts_against_a_first_finding_and_not_against_a_known_sleeper_before_the_alarm():
+def test_a_vain_search_counts_against_a_first_finding_and_against_a_known_sleeper_only_after_the_alarm():
     rhythm, seconds = strongest(measured((BREATH, swell())))[0], Timing().reacquire_seconds
     assert doubt_of_place(seconds, rhythm, known=False) > 1
     assert doubt_of_place(seconds, rhythm, known=True) == 0
+    assert doubt_of_place(seconds + 1, rhythm, known=True) == doubt_of_place(seconds + 1, rhythm, known=False)
 
 
 @pytest.mark.parametrize(("column", "stranger"), [(11, False), (16, True)])
@@ -87,3 +91,14 @@ def test_another_rhythm_is_a_strangers_only_beyond_the_chests_reach(column, stra
         sighting = judge.feed(View(measurement, everywhere, CALM))
     assert sighting.breathing
     assert judge.maps()[1][7 * GRID.columns + column] == stranger
+
+
+def test_a_rhythm_that_is_no_chest_is_dropped_even_if_the_vigil_stays_in_two_minds():
+    def chest_odds(signs, rhythm, window):
+        return 9 if window.history.now < 8 * HZ else -60
+
+    lukewarm = np.array([2.0] * HINDSIGHT + [-9])
+    judge = Judge(replace(INFANT, apnea_seconds=10), GRID, chest_odds, lambda: lambda *_: lukewarm)
+    everywhere = ~GRID.none()
+    followed = [each.t for each in measured((BREATH, swell())) if judge.feed(View(each, everywhere, CALM)).place.any()]
+    assert 17 < max(followed) < 23

@@ -15,6 +15,7 @@ class Fidgets:
     def __init__(self, history: History) -> None:
         self._history = history
         self._seconds = 0
+        self.last_seen = 0  # the sample
 
     @property
     def going_on(self) -> bool:
@@ -27,6 +28,8 @@ class Fidgets:
         travel = np.ptp(rows[:, history.motion].cumsum(0), axis=0).reshape(2, -1).max(0)
         stirs = travel > np.maximum(NOISES * np.sqrt(rows[:, history.chance].sum(0)), max(PIXELS, DEPTHS * depth))
         self._seconds = self._seconds + 1 if np.count_nonzero(stirs & tiles) >= TILES else 0
+        if self.going_on:
+            self.last_seen = history.now
 
     def end(self) -> None:
         self._seconds = 0

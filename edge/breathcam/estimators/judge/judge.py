@@ -81,7 +81,7 @@ class Judge:
         self._habit: Floats = np.zeros(grid.count, np.float32)
         self._home = self._area = self._watched = self._allowed  # around the last place; and where it may have gone
         self._moved_at = np.zeros(grid.count, np.int64)  # the last sample with body motion on each tile
-        self._calm_since = self._sought_since = 0
+        self._calm_since = self._sought_since = self._trusted_at = 0
         self._reported = -np.inf  # the last breath's time
         self._why = Why.SETTLING
         self._searches = self._search_for_ever()
@@ -202,7 +202,7 @@ class Judge:
                 odds -= doubt_of_tone(rhythm, window) if odds > 0 else 0
                 evidence = self._evidence.add(rhythm.pattern.place, odds)
                 if odds > 0 and evidence >= FOUND and self._adopt(rhythm, window):
-                    self._trust = evidence + FOUND
+                    self._trust, self._trusted_at = evidence + FOUND, self._history.now
                     return True
                 if seconds == IDLE_SECONDS and is_noise(*examined[-1]):
                     break  # the rest are weaker still, and an empty room must cost little
@@ -226,7 +226,7 @@ class Judge:
             return odds + UNEXPECTED + self._known.odds_in_place(rhythm, window)
         if not paused:
             moved = self._moved_at[distances(self._grid, int(rhythm.pattern.tiles[0])) <= ROAM].max()
-            in_vain = (self._history.now - max(moved, self._sought_since)) / HZ
+            in_vain = (self._history.now - max(moved, self._sought_since, self._fidgets.last_seen)) / HZ
             odds -= doubt_of_place(in_vain, rhythm, known=self._last is not None)
         return odds + (EXPECTED if self._last else UNEXPECTED)
 
@@ -280,8 +280,10 @@ class Judge:
             return
         odds = self._examine(rhythm, window)[0]
         self._trust = added(self._trust, max(odds, DOUBT * odds), FOLLOWING_SECONDS)
-        # One that may just have stopped is kept: a pause has the shorter limit.
-        if self._trust < 0 and follower.surely_breathing:
+        self._trusted_at = self._history.now if self._trust >= 0 else self._trusted_at
+        # One that may just have stopped is kept until its alarm is due: a pause has the shorter limit.
+        overdue = self._history.now - max(self._trusted_at, follower.running_since) > self._profile.apnea_seconds * HZ
+        if self._trust < 0 and (follower.surely_breathing or (overdue and follower.running)):
             self._follower = None
             return
         if odds > 0:

@@ -20,8 +20,8 @@ STEADY_CYCLES, CLOCK_DOUBT = 6, 3.5
 # a rhythm loses so many times the log of its shortfall.
 LEAST_IMPURITY, TONE_DOUBT = 0.05, 3
 # A sleeper who is there is mostly found within so many seconds, or so many breaths if that is longer. One who
-# is known gets more time, since doubt would then raise an alarm.
-FOUND_WITHIN, FOUND_WITHIN_BREATHS, FOUND_AGAIN_WITHIN = 22, 6, 40
+# is known is spared the doubt until the alarm is due. What would end that alarm must look as good as a first finding.
+FOUND_WITHIN, FOUND_WITHIN_BREATHS, FOUND_AGAIN_WITHIN = 22, 6, 30
 # After that a place loses so many times the log of the excess, up to so much: nobody comes without motion, and a toy
 # that is tried all night will pass at last.
 VAIN_DOUBT, MOST_VAIN_DOUBT = 5, 2.5
@@ -42,5 +42,7 @@ def doubt_of_tone(rhythm: Rhythm, window: Window) -> float:
 
 def doubt_of_place(seconds: float, rhythm: Rhythm, *, known: bool) -> float:
     """For a place that has been searched in vain for so long, with no body's motion near it."""
-    within = max(FOUND_AGAIN_WITHIN if known else FOUND_WITHIN, FOUND_WITHIN_BREATHS * rhythm.period / HZ)
+    if known and seconds <= FOUND_AGAIN_WITHIN:
+        return 0
+    within = max(FOUND_WITHIN, FOUND_WITHIN_BREATHS * rhythm.period / HZ)
     return min(VAIN_DOUBT * log(max(seconds / within, 1)), MOST_VAIN_DOUBT)
