@@ -180,7 +180,7 @@ class Follower:
     def waveform(self) -> tuple[Floats, Floats]:
         values, lag = np.array(self._tally.values)[-30 * HZ :], (self._smoothing - 1) / 2
         times = np.array([self._history.time(sample) for sample in range(self._now - len(values) + 1, self._now + 1)])
-        return times - lag / HZ, values / self.usual_depth
+        return times - lag / HZ, values / (DEPTH_OF_SIZE * self._usual.median_size)
 
     def _use(self, pattern: Pattern) -> None:
         self.pattern, self._around = pattern, Surroundings(self._history, pattern)

@@ -1,7 +1,9 @@
 """How a sleeper's breathing has looked."""
 
+from collections import deque
 from dataclasses import dataclass
 from math import exp, log
+from statistics import median
 
 import numpy as np
 
@@ -32,12 +34,19 @@ class Usual:
         self._power = float(wave @ wave) / len(wave) + TINY
         self._products, self._squares = wave @ swings / len(wave), np.square(swings).mean(0)
         self._log_recent = self._log_size = log(self._power) / 2
+        self._sizes = deque([self._power**0.5] * len(wave), maxlen=USUAL_BEATS)
         self._derive()
+
+    @property
+    def median_size(self) -> float:
+        """Dearer than `size`, and not lifted by a sigh."""
+        return median(self._sizes) + TINY
 
     def learn(self, beat: Beat) -> None:
         """From a beat of sure breathing."""
         swings, wave = beat.swings, beat.wave
         self._count += 1
+        self._sizes.append(beat.size)
         log_size = min(log(beat.size + TINY), self._log_recent + log(LARGEST))
         self._log_recent += (log_size - self._log_recent) / RECENT_BEATS
         self._log_size += (log_size - self._log_size) / min(self._count, USUAL_BEATS)
