@@ -34,7 +34,7 @@ class Usual:
         self._power = float(wave @ wave) / len(wave) + TINY
         self._products, self._squares = wave @ swings / len(wave), np.square(swings).mean(0)
         self._log_recent = self._log_size = log(self._power) / 2
-        self._sizes = deque([self._power**0.5] * len(wave), maxlen=USUAL_BEATS)
+        self._sizes: deque[float] = deque([self._power**0.5] * len(wave), maxlen=USUAL_BEATS)
         self._derive()
 
     @property
