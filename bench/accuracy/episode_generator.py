@@ -24,12 +24,14 @@ from breathcam.sources.simulator import (
     printed_clock,
 )
 
-KINDS = ("apnea", "sleep", "empty")
+KINDS = ("apnea", "sleep", "empty", "lost")
 RATES = {"infant": (20, 75), "child": (14, 40), "adult": (8, 26)}
 # Seconds that the monitor gets to find the breathing before anything else happens.
 LEAD_IN = 40
 SLEEP_SECONDS = 300
 EMPTY_SECONDS = 90
+# Seconds that a sleeper lies still after a turn: past the longest that fidgets may put the alarm off.
+LOST_SECONDS = 66
 # Depth times the clothes' contrast over the noise, at 10 frames a second. Fainter breathing is often never found,
 # and the monitor then does not arm: docs/limits.md.
 FAINTEST = 0.4
@@ -65,6 +67,11 @@ def episode(kind: str, seed: int) -> Episode:
         return Episode(kind, profile, replace(scene, rate=None, seconds=EMPTY_SECONDS, effects=impostors))
     if kind == "sleep":
         return Episode(kind, profile, _ordinary_sleep(rng, scene, limit))
+    if kind == "lost":
+        roll = _roll(rng, LEAD_IN)
+        still = Pause(roll.at + roll.seconds, LOST_SECONDS)
+        scene = replace(scene, seconds=still.at + still.seconds, pauses=(still,), rolls=(roll,))
+        return Episode(kind, profile, replace(scene, effects=_impostors(rng, scene.pose, latest=still.at + 20)), still)
     rolls = (_roll(rng, LEAD_IN),) if rng.random() < 0.25 else ()
     apnea = Pause(LEAD_IN + 40 * len(rolls) + rng.uniform(5, 15), limit + rng.uniform(8, 25))
     scene = replace(

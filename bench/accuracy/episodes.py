@@ -13,7 +13,8 @@ from bench.accuracy.episode_generator import KINDS, Episode, enriched, episode
 from bench.judge.lessons import measure
 from bench.judge.workers import add_worker_options, cached, spread_out
 from breathcam.estimators import ESTIMATORS, JUDGED
-from breathcam.monitor import Event, Line, Monitor, Reading, Settings
+from breathcam.monitor import Event, Line, Monitor, Reading, Settings, Timing
+from breathcam.monitor.gate import ENDS_AFTER
 from breathcam.monitor.lines import ALARMING
 from breathcam.profiles import PROFILES
 
@@ -51,15 +52,15 @@ def score(chosen: Episode, seed: int, lines: list[Line]) -> Score:
     result.unarmed = chosen.kind != "empty" and not before[-1].armed
     still_from, still_until = (0.0, np.inf) if chosen.kind == "empty" else (0.0, 0.0)
     if apnea := chosen.apnea:
-        due, still_from, still_until = (
-            apnea.at + PROFILES[chosen.profile].apnea_seconds,
-            apnea.at,
-            apnea.at + apnea.seconds,
-        )
-        raised = [t for t in alarms if due - ON_TIME <= t <= still_until]
+        still_from, still_until = apnea.at, apnea.at + apnea.seconds
+        due = apnea.at + PROFILES[chosen.profile].apnea_seconds
+        soonest = due - ON_TIME
+        if chosen.kind == "lost":  # a turn that goes unnoticed leaves an apnea, which is due sooner
+            soonest, due = apnea.at, apnea.at + ENDS_AFTER + Timing().reacquire_seconds
+        raised = [t for t in alarms if soonest <= t <= still_until]
         alarms = [t for t in alarms if t not in raised]
         # One that came too soon is a false alarm. If it is still on when one is due, nothing is missed as well.
-        if not raised and any(reading.alarm for reading in readings if reading.t == ceil(due - ON_TIME)):
+        if not raised and any(reading.alarm for reading in readings if reading.t == ceil(soonest)):
             raised = [t for t in alarms if t < due][-1:]
         if not raised:
             result.faults += ["missed"] * (not result.unarmed)
@@ -94,7 +95,7 @@ def _play_and_score(estimator: str, rich: bool, cache: Path | None, job: tuple[s
 
 
 def report(scores: list[Score]) -> str:
-    apneas, sleeps, empties = ([score for score in scores if score.kind == kind] for kind in KINDS)
+    apneas, sleeps, empties, losts = ([score for score in scores if score.kind == kind] for kind in KINDS)
     rows = []
     if apneas:
         armed = [score for score in apneas if not score.unarmed]
@@ -123,6 +124,12 @@ def report(scores: list[Score]) -> str:
         seconds = sum(score.false_rate_seconds for score in empties)
         rooms = sum(score.false_rate_seconds > 0 for score in empties)
         rows.append(f"false rate in empty rooms: {seconds} s, in {rooms} of {len(empties)}")
+    if armed := [score for score in losts if not score.unarmed]:
+        delays = [score.delay for score in armed if score.delay is not None]
+        rows += [
+            f"sleepers who lay still after a turn, while it was armed: {len(armed)} of {len(losts)}",
+            f"those with an alarm, held: {len(delays)}; {sum(delay <= ON_TIME for delay in delays)} on time",
+        ]
     return "\n".join(rows)
 
 

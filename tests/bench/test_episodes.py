@@ -1,5 +1,7 @@
 """The scoring must be able to fail."""
 
+from dataclasses import replace
+
 import pytest
 
 from bench.accuracy.episode_generator import Episode, episode
@@ -41,6 +43,13 @@ def test_an_alarm_that_came_too_soon_is_neither_missed_nor_on_time(alarm_at):
     result = score(Episode("apnea", "infant", Scene(80, pauses=(pause,)), pause), 0, said(alarm_at))
     assert result.faults == [f"false alarm at {alarm_at:.0f} s"]
     assert "; 0 within 3 s" in report([result])
+
+
+@pytest.mark.parametrize(("alarm_at", "faults"), [(40, []), (63, []), (66, ["late"]), (None, ["missed"])])
+def test_after_a_turn_any_alarm_up_to_the_searchs_limit_is_on_time(alarm_at, faults):
+    result = score(replace(STOPS, kind="lost"), 0, said(alarm_at))
+    assert result.faults == faults
+    assert f"; {int(not faults)} on time" in report([result])
 
 
 def test_a_seed_fixes_the_episode():

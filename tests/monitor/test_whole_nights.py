@@ -9,8 +9,11 @@ from breathcam.sources.simulator import (
     Bedding,
     Build,
     Codec,
+    Curtain,
     Denoiser,
+    Draught,
     Grain,
+    Leaves,
     Manner,
     Pause,
     Pose,
@@ -51,6 +54,18 @@ def test_the_chest_is_found_again_after_every_turn_and_through_fidgets():
     assert all(night.states(roll.at + 33, roll.at + 35) == {"breathing"} for roll in rolls)
 
 
+@pytest.mark.parametrize(
+    "thing",
+    [Leaves(0.68, 0.5, Draught(0.8, -1), 2, 70, 30), Curtain(Draught(0.6, -1), 2, 0.3, 15)],
+    ids=["plant", "curtain"],
+)
+def test_what_stirred_before_a_turn_does_not_put_off_the_alarm_after_it(thing):
+    roll = Roll(25, 4, 0.05, 0.05)
+    night = watch(replace(COT, seconds=64, rolls=(roll,), pauses=(Pause(28, 60),), effects=(thing,)))
+    assert night.states(20, 25) == {"breathing"}
+    assert night.times("signal_lost") == [pytest.approx(roll.at + roll.seconds + 31.5, abs=2)]
+
+
 STILL_INFANTS = {
     "key frames go on at its rate": {"camera": (Codec(18, 21),), "noise": 4},
     "it goes on sinking": {"manner": Manner(sinking=0.8)},
@@ -88,11 +103,17 @@ def test_a_faint_rhythm_in_exact_time_with_the_camera_is_no_chest():
     assert watch(replace(pulse, irregularity=0.08, depth=0.08)).states(15) == {"breathing"}
 
 
-@pytest.mark.parametrize("seed", [9002, 9003, 9007, 9013])
+SWAYING = replace(ADULT, seconds=66, size=(384, 320), pauses=(Pause(46, 20),), build=Build(sway=0.3))
+
+
+@pytest.mark.parametrize("seed", [9002, 9003, 9006, 9013, 9016])
 def test_a_sway_of_a_quarter_of_a_breath_hides_no_apnea(seed):
-    pause = Pause(46, 20)
-    scene = replace(ADULT, seconds=66, size=(384, 320), seed=seed, pauses=(pause,), build=Build(sway=0.3))
-    watch(scene, profile="adult").assert_one_apnea(pause, 10)
+    watch(replace(SWAYING, seed=seed), profile="adult").assert_one_apnea(SWAYING.pauses[0], 10)
+
+
+def test_a_breath_that_is_not_told_from_its_sway_leaves_it_unarmed_with_a_reason():
+    night = watch(replace(SWAYING, seed=9007), profile="adult")
+    assert all(reading.why and not reading.armed for reading in night.readings(1))
 
 
 @pytest.mark.parametrize("depth", [0.4, 1.5])

@@ -61,9 +61,10 @@ class Cues:
         of_waves = self._waves.cues(waves, usual.size, turn)
         self.latest = Beat(swings, plain, self._waves.size)
         self._beats += 1
+        self._add_up(swings, plain, turn)
         return {
             **of_waves,
-            **self._of_pattern(swings, left, around, plain, turn),
+            **self._of_pattern(swings, left, around, plain),
             **self._of_pace(swings, around, turn),
             **self._of_lamp(swings, plain, turn),
             **self._of_noise(rows, pattern),
@@ -74,6 +75,12 @@ class Cues:
             "frame_spacing": log(max(history.frame_samples, 1)),
             "members": -ln(pattern.shares @ pattern.shares),
         }
+
+    def _add_up(self, swings: Floats, plain: float, turn: float) -> None:
+        shares = np.minimum(turn / SPANS, 1)
+        self._products += (swings * plain - self._products) * shares
+        self._powers += (plain * plain - self._powers) * shares
+        self._squares += (np.square(swings) - self._squares) * shares[-1]
 
     def _other_waves(self, swings: Floats, left: Floats, around: Surroundings, plain: float) -> dict[str, float]:
         """Other guesses at the breath. Each is fooled by something else."""
@@ -103,13 +110,9 @@ class Cues:
             "between_halves": 2 * float(left[around.pattern.members] @ around.halves),
         }
 
-    def _of_pattern(self, swings: Floats, left: Floats, around: Surroundings, plain: float, turn: float) -> Signs:
+    def _of_pattern(self, swings: Floats, left: Floats, around: Surroundings, plain: float) -> Signs:
         """Shallow breaths move the tiles in the usual proportions. Noise, sway and shake do not."""
         usual, columns, motion, light = self._usual, around.columns, around.motion, around.light
-        shares = np.minimum(turn / SPANS, 1)
-        self._products += (swings * plain - self._products) * shares
-        self._powers += (plain * plain - self._powers) * shares
-        self._squares += (np.square(swings) - self._squares) * shares[-1]
         scales = 1 / np.sqrt(usual.variances[columns])
         slopes, products, off = usual.slopes[columns], self._products[:, columns], left[columns]
         due, seen = slopes * scales, products * scales

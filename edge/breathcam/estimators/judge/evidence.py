@@ -1,4 +1,4 @@
-"""What the searches have shown about each place, added up over time."""
+"""What speaks for a chest at each place, over time. It turns the search away from impostors, and finds strangers."""
 
 import numpy as np
 

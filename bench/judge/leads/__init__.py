@@ -1,0 +1,1 @@
+"""Fits the network that weighs a lead over time."""
