@@ -58,6 +58,7 @@ def test_no_fault_in_a_rich_room_when(name, needs_ffmpeg):
 @pytest.mark.parametrize("seed", [16, 50512], ids=["the breath had hidden a shadow", "it is in doubt just as it stops"])
 def test_no_fault_in_the_pause_of_a_doubtful_chest_when(seed, monkeypatch, needs_ffmpeg):
     monkeypatch.setattr(priors, "FIRST", 2)  # these sleepers would not be found, and the pause is what counts
+    monkeypatch.setattr(priors, "MOST_VAIN_DOUBT", 0)
     assert scored(enriched(episode("apnea", seed))).faults == []
 
 

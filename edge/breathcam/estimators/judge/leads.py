@@ -11,7 +11,7 @@ import numpy as np
 from breathcam.dsp.arrays import TINY, Floats
 from breathcam.estimators.judge.history import HZ
 from breathcam.estimators.judge.pattern import MEMBERS
-from breathcam.estimators.judge.priors import doubt_of_clock
+from breathcam.estimators.judge.priors import doubt_of_clock, doubt_of_shake
 from breathcam.estimators.judge.scorer import Signs, fitted
 from breathcam.estimators.judge.steadiness import machine_signs
 from breathcam.estimators.judge.window import Rhythm, Window, distances
@@ -74,7 +74,7 @@ class Leads:
         signs = self.signs(rhythm, window, since)
         cycles = max(window.length, self._searched(since)) / rhythm.period
         odds = (1 - OWN_SAY) * self._scorer(signs) + OWN_SAY * signs["odds"]
-        return odds - doubt_of_clock(cycles, signs["mean_with_clock"])
+        return odds - doubt_of_clock(cycles, signs["mean_with_clock"]) - doubt_of_shake(signs["mean_shake_over"])
 
     def signs(self, rhythm: Rhythm, window: Window, since: int) -> Signs:
         here, grid, searched = (self._row, self._slot), window.history.grid, self._searched(since)

@@ -8,10 +8,13 @@ FIRST, AFTER_MOTION = 3.1, 1.9
 FOUND_WITHIN, FOUND_WITHIN_BREATHS = 30, 6
 # After that a place needs so many times the log of the excess more, up to so much: nobody comes without motion, and a
 # toy that is tried all night will pass at last.
-VAIN_DOUBT, MOST_VAIN_DOUBT = 4, 2.5
+VAIN_DOUBT, MOST_VAIN_DOUBT = 4, 1.8
 # Key frames and a printed clock keep exact time, which a chest does by chance for so many cycles. Beyond those, such a
 # rhythm loses so many times the log of the excess. A real camera's key frames can look just like a chest.
 STEADY_CYCLES, CLOCK_DOUBT = 6, 4.5
+# Taking a shake out leaves up to a third of it in some tiles. So beyond this power of the shake over a rhythm of the
+# same rate, the rhythm loses twice the log of the excess, up to so much.
+SHAKE_OVER, SHAKE_DOUBT = 2.5, 4
 
 
 def needed_odds(in_vain: float, period: float, *, expected: bool) -> float:
@@ -19,6 +22,10 @@ def needed_odds(in_vain: float, period: float, *, expected: bool) -> float:
     within = max(FOUND_WITHIN, FOUND_WITHIN_BREATHS * period)
     doubt = min(VAIN_DOUBT * log(max(in_vain / within, 1)), MOST_VAIN_DOUBT)
     return (AFTER_MOTION if expected else FIRST) + doubt
+
+
+def doubt_of_shake(log_over: float) -> float:
+    return min(2 * max(log_over - log(SHAKE_OVER), 0), SHAKE_DOUBT)
 
 
 def doubt_of_clock(cycles: float, in_time: float) -> float:
