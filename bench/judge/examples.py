@@ -33,7 +33,6 @@ LEAST_BREATH = 0.1
 class Example:
     signs: Signs
     true: bool
-    weight: float = 1
 
 
 class Truth:
@@ -45,32 +44,20 @@ class Truth:
         self._chest = pose.x * width, pose.y * height
         self._reach = 2.5 * lesson.scene.build.spread * pose.scale * height / 480
 
-    def steps(self, window: Window) -> Floats:
-        """Of the true breathing, in usual breaths."""
-        return np.diff(self._levels[window.first : window.first + window.length + 1])
-
-    def goes_on(self, window: Window) -> bool:
-        return bool(np.abs(self.steps(window)[-round(2 * self._period) :]).sum() >= LEAST_BREATH)
-
-    def likeness(self, rhythm: Rhythm, window: Window) -> float:
-        steps = self.steps(window)
+    def of_rhythm(self, rhythm: Rhythm, window: Window) -> bool | None:
+        """None where it is neither clearly the breathing nor clearly something else."""
+        steps = np.diff(self._levels[window.first : window.first + window.length + 1])
+        if np.abs(steps[-round(2 * self._period) :]).sum() < LEAST_BREATH:
+            return False if np.abs(steps).sum() < 2 else None
         # A denoiser or a codec can show the breath late.
         lates = np.array([np.concatenate([np.zeros(lag), steps[: len(steps) - lag]]) for lag in range(LATEST + 1)])
         truths, weights = lates @ window.basis.of_steps.T, window.basis.wholes[rhythm.rate]
         sizes = np.sqrt((truths**2 @ weights) * (weights @ rhythm.cosines**2))
-        return float(np.max(np.abs(truths @ (weights * rhythm.cosines)) / (sizes + TINY)))
-
-    def is_on_body(self, rhythm: Rhythm, window: Window) -> bool:
+        likeness = np.max(np.abs(truths @ (weights * rhythm.cosines)) / (sizes + TINY))
         row, column = divmod(int(rhythm.pattern.tiles[0]), (grid := window.history.grid).columns)
         middle = (column + 0.5) * grid.tile, (row + 0.5) * grid.tile
-        return math.dist(middle, self._chest) < self._reach + grid.tile
-
-    def of_rhythm(self, rhythm: Rhythm, window: Window) -> bool | None:
-        """None where it is neither clearly the breathing nor clearly something else."""
-        if not self.goes_on(window):
-            return False if np.abs(self.steps(window)).sum() < 2 else None
-        likeness, weights = self.likeness(rhythm, window), window.basis.wholes[rhythm.rate]
-        if self.is_on_body(rhythm, window):  # what is left of a breath once its main part is taken out is no impostor
+        on_body = math.dist(middle, self._chest) < self._reach + grid.tile
+        if on_body:  # what is left of a breath once its main part is taken out is no impostor
             shown = (
                 window.length >= 2 * self._period and np.sqrt(weights @ rhythm.cosines**2 / window.length) > LEAST_DEPTH
             )

@@ -40,15 +40,20 @@ class Lesson:
     breathes_until: float = 0
 
 
-def any_sleeper(rng: Rng, seed: int) -> tuple[str, Scene]:
-    """A profile, and a sleeper of it in a room with no impostor."""
+def lesson(seed: int) -> Lesson:
+    """About half have a sleeper who breathes."""
+    rng = np.random.default_rng([11, seed])
     profile = str(rng.choice(list(PROFILES), p=[0.6, 0.1, 0.3]))
-    slowest, fastest = PROFILES[profile].slowest_rate, PROFILES[profile].fastest_rate
+    slowest, fastest, seconds = (
+        PROFILES[profile].slowest_rate,
+        PROFILES[profile].fastest_rate,
+        BREATHING_SECONDS[profile],
+    )
     size = list(SIZES)[rng.choice(len(SIZES), p=list(SIZES.values()))]
     close = rng.random() < (0.25 if profile == "adult" else 0.04)
     scale = spread(rng, 1.6, 6) if close else spread(rng, 0.5, 1.5)
     scene = Scene(
-        seconds=BREATHING_SECONDS[profile],
+        seconds=seconds,
         rate=spread(rng, 1.1 * slowest, 0.95 * fastest),
         fps=rng.choice(list(FRAME_RATES), p=list(FRAME_RATES.values())),
         size=size,
@@ -65,14 +70,6 @@ def any_sleeper(rng: Rng, seed: int) -> tuple[str, Scene]:
     scene = enliven(rng, replace(scene, depth=max(scene.depth, faint)))
     if rng.random() < 0.1:  # the camera and the codec are still getting over it
         scene = replace(scene, rolls=(Roll(-1.5, 2, 0.05, 0.05),))
-    return profile, scene
-
-
-def lesson(seed: int) -> Lesson:
-    """About half have a sleeper who breathes."""
-    rng = np.random.default_rng([11, seed])
-    profile, scene = any_sleeper(rng, seed)
-    seconds = BREATHING_SECONDS[profile]
     if seed >= FIRST_PLAIN:
         return _plain(rng, profile, replace(scene, size=(384, 304), fps=10))
     if seed >= FIRST_SLIGHT:

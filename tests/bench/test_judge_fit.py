@@ -6,43 +6,30 @@ import numpy as np
 import pytest
 
 from bench.judge import fit, training
-from bench.judge.leads.long_lessons import long_lesson
 from bench.judge.lessons import lesson
 from bench.judge.signs import outside, plot
 from breathcam.estimators.judge.scorer import fitted
 
-QUICK = training.Recipe(6, 32, 400, 16)
+
+def test_a_seed_fixes_the_lesson():
+    assert lesson(5) == lesson(5) != lesson(6)
 
 
-@pytest.mark.parametrize("drawn", [lesson, long_lesson])
-def test_a_seed_fixes_the_lesson(drawn):
-    assert drawn(5) == drawn(5) != drawn(6)
-
-
-def test_examples_count_by_their_weights():
-    rng, true = np.random.default_rng(0), np.arange(2000) % 2 == 0
-    scorer = training.fit(["a"], rng.random((2000, 1)), true, np.where(true, 4.0, 1), QUICK, rng)
-    assert scorer({"a": 0.5}) == pytest.approx(np.log(4), abs=0.2)
-
-
-def test_training_learns_what_no_one_sign_shows_and_is_repeatable():
+def test_training_learns_what_no_one_sign_shows_and_is_repeatable(monkeypatch):
+    monkeypatch.setattr(training, "STEPS", 400)
     values = np.random.default_rng(0).uniform(-1, 1, (2000, 3))
     true = values[:, 0] * values[:, 1] > 0
-    first, again = (
-        training.fit(list("abc"), values, true, np.ones(2000), QUICK, np.random.default_rng(0)) for _ in range(2)
-    )
+    first, again = (training.fit(list("abc"), values, true, np.random.default_rng(0)) for _ in range(2))
     assert np.mean((first.odds(values) > 0) == true) > 0.9
     assert np.array_equal(first.odds(values), again.odds(values))
     assert first({"a": 1, "b": 1, "c": 0}) == pytest.approx(first({"a": 1e9, "b": 1, "c": 0}))
 
 
 @pytest.mark.usefixtures("needs_ffmpeg")
-@pytest.mark.parametrize(("only", "other"), [("chest", "lead"), ("lead", "chest")])
-def test_the_script_fits_a_scorer_of_the_shipped_form_and_keeps_the_other(tmp_path, only, other):
-    fit.main(["--only", only, "--lessons", "10", "--jobs", "1", "--output", str(tmp_path / "scorers.json")])
+def test_the_script_fits_a_scorer_of_the_shipped_form(tmp_path):
+    fit.main(["--only", "chest", "--lessons", "10", "--jobs", "1", "--output", str(tmp_path / "scorers.json")])
     written = json.loads((tmp_path / "scorers.json").read_text())
-    assert not np.array_equal(written[only]["inner"], fitted(only).inner)
-    assert np.array_equal(written[other]["inner"], fitted(other).inner)
+    assert list(written) == ["chest"]
     for name, scorer in written.items():
         assert scorer["names"] == fitted(name).names
         assert np.shape(scorer["inner"]) == fitted(name).inner.shape

@@ -9,8 +9,10 @@ from breathcam.estimators.base import View
 from breathcam.estimators.judge.chest_signs import chest_signs
 from breathcam.estimators.judge.history import HZ
 from breathcam.estimators.judge.judge import Judge
+from breathcam.estimators.judge.priors import doubt_of_place
 from breathcam.estimators.judge.steadiness import in_time_with_clock
 from breathcam.estimators.judge.vigil import HINDSIGHT
+from breathcam.monitor.settings import Timing
 from breathcam.sources.simulator import Draught, Scene
 from tests.support.tiles import BREATH, CALM, COLUMNS, GRID, INFANT, ROWS, TIMES, measured, sampled, strongest, swell
 
@@ -72,6 +74,13 @@ def test_a_rhythm_is_a_clocks_at_any_period_that_key_frames_keep(key_frames, per
     assert in_time_with_clock(*strongest(measured(tick, key_frames=key_frames))) > 0.9
     assert in_time_with_clock(*strongest(measured(tick))) < 0.3
     assert in_time_with_clock(*strongest(measured(breath, key_frames=key_frames))) < 0.5
+
+
+def test_a_vain_search_counts_against_a_first_finding_and_against_a_known_sleeper_only_after_the_alarm():
+    rhythm, seconds = strongest(measured((BREATH, swell())))[0], Timing().reacquire_seconds
+    assert doubt_of_place(seconds, rhythm, known=False) > 1
+    assert doubt_of_place(seconds, rhythm, known=True) == 0
+    assert doubt_of_place(seconds + 1, rhythm, known=True) == doubt_of_place(seconds + 1, rhythm, known=False)
 
 
 @pytest.mark.parametrize(("column", "stranger"), [(11, False), (16, True)])

@@ -73,7 +73,7 @@ def test_no_alarm_for(name):
 
 def test_a_real_long_interval_is_not_taken_for_a_missed_breath():
     scene = Scene(40, depth=0.4, pauses=(Pause(20, 1.7), Pause(27, 1.7)))
-    assert watch(scene).share_right(scene, 31, 39) == 1  # at 39 s a breath lies on the edge of the last 20 s
+    assert watch(scene).share_right(scene, 32, 40) == 1
 
 
 def test_quality_falls_with_noise_and_unevenness():

@@ -40,13 +40,13 @@ RICH = {
     "what is left of a slow shake is as large as the breath": ("apnea", 40482),
     "a codec's noise comes in runs after the alarm": ("apnea", 40476),
     "a codec's blocks flap in a pause, at five frames a second": ("apnea", 40265),
+    "a lamp changes how the breath shows just before a pause": ("apnea", 40506),
+    "a faint chest is in doubt just as it stops": ("apnea", 50512),
     "a toy swings at an adult's pace from the start": ("empty", 30180),
     "a toy begins to swing unevenly where nobody has come": ("empty", 30163),
     "key frames come 0.8 s apart": ("empty", 40140),
     "a toy swings unevenly, and looks like a chest after half a minute": ("empty", 40117),
     "a shadow begins to drift behind a denoiser": ("empty", 30153),
-    "a denoiser makes a toy's swing jerky": ("empty", 60075),
-    "a codec echoes flicker at twice its rate": ("empty", 60013),
 }
 
 
@@ -55,15 +55,9 @@ def test_no_fault_in_a_rich_room_when(name, needs_ffmpeg):
     assert scored(enriched(episode(*RICH[name]))).faults == []
 
 
-@pytest.mark.parametrize("seed", [16, 50512], ids=["the breath had hidden a shadow", "it is in doubt just as it stops"])
-def test_no_fault_in_the_pause_of_a_doubtful_chest_when(seed, monkeypatch, needs_ffmpeg):
-    monkeypatch.setattr(priors, "FIRST", 2)  # these sleepers would not be found, and the pause is what counts
-    monkeypatch.setattr(priors, "MOST_VAIN_DOUBT", 0)
-    assert scored(enriched(episode("apnea", seed))).faults == []
-
-
-def test_a_lamp_that_hides_the_last_breaths_brings_the_alarm_no_more_than_that_forward(needs_ffmpeg):
-    assert -4 < scored(enriched(episode("apnea", 40506))).delay < 3
+def test_no_fault_when_the_breath_had_hidden_a_shadow(monkeypatch, needs_ffmpeg):
+    monkeypatch.setattr(priors, "MOST_VAIN_DOUBT", 0)  # this sleeper is slow to be found, and the pause is what counts
+    assert scored(enriched(episode("apnea", 16))).faults == []
 
 
 @pytest.mark.xfail(strict=True, reason="the pattern found after the roll is poor, and a false alarm comes first")
@@ -71,9 +65,7 @@ def test_no_fault_when_a_faint_slow_adult_rolls_and_the_chest_drifts(needs_ffmpe
     assert scored(enriched(episode("apnea", 20032))).faults == []
 
 
-@pytest.mark.parametrize(
-    "seed", [40007, 40014, 40307, 40468, 60144], ids=["plant", "other plant", "shake", "bands", "sway"]
-)
+@pytest.mark.parametrize("seed", [40007, 40014, 40307, 40468], ids=["plant", "other plant", "shake", "bands"])
 def test_an_impostor_does_not_stand_in_for_a_sleeper_who_is_too_faint(seed, needs_ffmpeg):
     result = scored(enriched(episode("apnea", seed)))
     assert result.unarmed

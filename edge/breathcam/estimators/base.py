@@ -27,7 +27,6 @@ class View:
     habit: Floats  # the share of the last seconds in which each tile moved far
     upheaval: Upheaval | None = None
     frame: Frame | None = None  # for the methods that measure a region of their own; a replay has none
-    alarm: bool = False  # one is on, and a finding would end it
 
 
 @dataclass(frozen=True, slots=True)

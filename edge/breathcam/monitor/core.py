@@ -140,7 +140,10 @@ class Monitor:
         self._fault = self._watch.picture.fault(measurement)
         if self._fault:
             return [*self._table.wait(self._t, self._fault)]
-        evidence, breaths = self._watch.examine(measurement, frame, self.state, alarm=self.alarm)
+        expected = self.state in (State.BREATHING, State.APNEA)
+        evidence, breaths = self._watch.examine(
+            measurement, frame, expected=expected, was_blind=self.state is State.BLIND
+        )
         lines: list[Line] = [*self._table.see(self._t, evidence)]
         if self.state is State.BREATHING:
             lines += [Breath(round(t, 2)) for t in breaths]

@@ -13,7 +13,6 @@ from breathcam.measuring.measurement import Measurement
 from breathcam.monitor.activity import Activity
 from breathcam.monitor.gate import MotionGate
 from breathcam.monitor.insight import Insight
-from breathcam.monitor.lines import State
 from breathcam.monitor.mount import Mount
 from breathcam.monitor.picture import PictureCheck
 from breathcam.monitor.settings import Settings
@@ -40,22 +39,20 @@ class Watch:
         self._allowed = self.grid.watched(roi, ignore)
 
     def examine(
-        self, measurement: Measurement, frame: Frame | None, state: State, *, alarm: bool
+        self, measurement: Measurement, frame: Frame | None, *, expected: bool, was_blind: bool
     ) -> tuple[Evidence, tuple[float, ...]]:
-        """The evidence and the new breaths of a usable frame."""
+        """The evidence and the new breaths of a usable frame. `expected`: the state rests on a breathing place."""
         gate, allowed, before = self._gate, self._allowed, self._sighting
         upheaval = gate.feed(measurement, before.place, before.watched, allowed)
-        if state is State.BLIND:  # anything may have happened meanwhile
+        if was_blind:  # anything may have happened meanwhile
             upheaval = Upheaval(allowed, allowed)
         elif measurement.changed is not None:
             self._activity.note(measurement.changed)
-        view = View(measurement, allowed, gate.habit, upheaval, frame, alarm)
-        sighting = self._sighting = self.estimator.feed(view)
+        sighting = self._sighting = self.estimator.feed(View(measurement, allowed, gate.habit, upheaval, frame))
         if gate.moving and sighting.breathing:
             gate.settle()  # found again, so what still moves is not the sleeper
         # A sleeper's motion puts the alarm off for minutes. The camera's is no sign of life.
         shaking, stirring = self._mount.shaking(measurement), gate.moving or sighting.restless
-        expected = state in (State.BREATHING, State.APNEA)  # these rest on a breathing place
         moving = (stirring and not shaking) or (expected and not sighting.place.any())
         self.why = Why.MOVING if moving else Why.SHAKING if stirring else sighting.why
         if not sighting.inhaling:  # a movement may take seconds to prove itself a breath

@@ -16,8 +16,6 @@ FAR_RATE = 6
 RANGE = log(6)
 # The share of the usual rate that each check renews.
 RENEWAL = 0.1
-# The log odds that a rhythm in a pause loses, for each log of its being slighter than the breath was.
-SLIGHTER = 2
 # Cycles' worth of evidence in a rhythm's keeping time with a lamp or the camera's mount.
 IN_TIME = 3
 # Seconds for which another chest is remembered, counted while the sleeper breathes.
@@ -38,16 +36,14 @@ class Acquaintance:
     def strangers(self) -> Mask:
         return self._stranger_seconds > 0
 
-    def learn(self, rhythm: Rhythm, window: Window, *, anew: bool = False) -> None:
-        """`anew`: it shows in another pattern, whose depth has nothing to do with the old one's."""
+    def learn(self, rhythm: Rhythm, window: Window) -> None:
         self._period = self._period * (rhythm.period / self._period) ** RENEWAL if self._period else rhythm.period
-        self._depth = rhythm.depth if anew else self._depth * (rhythm.depth / self._depth) ** (2 * RENEWAL)
-        self._in_time = window.in_time_with_room(rhythm)
+        self._depth, self._in_time = rhythm.depth, window.in_time_with_room(rhythm)
 
     def odds_in_place(self, rhythm: Rhythm, window: Window) -> float:
         """Unless the sleeper has moved, what is slighter or newly in time with the room was hidden by the breathing."""
         unexplained = ln(1 - window.in_time_with_room(rhythm), 1 - self._in_time)
-        return SLIGHTER * min(ln(rhythm.depth, self._depth), 0) + IN_TIME * min(unexplained, 0)
+        return min(ln(rhythm.depth, self._depth), 0) + IN_TIME * min(unexplained, 0)
 
     def odds(self, period: float) -> float:
         """The log of how much likelier this sleeper is to show the period than some other rhythm is."""

@@ -1,4 +1,4 @@
-"""What speaks for a chest at each place, over time. It turns the search away from impostors, and finds strangers."""
+"""What the searches have shown about each place, added up over time."""
 
 import numpy as np
 

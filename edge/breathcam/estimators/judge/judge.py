@@ -15,9 +15,8 @@ from breathcam.estimators.judge.evidence import DOUBT, SUREST, Evidence, added
 from breathcam.estimators.judge.fidgets import Fidgets
 from breathcam.estimators.judge.follower import Follower
 from breathcam.estimators.judge.history import HZ, SAMPLES, History
-from breathcam.estimators.judge.leads import LEAD, Leads
 from breathcam.estimators.judge.obstacles import HOPEFUL, is_noise, obstacle
-from breathcam.estimators.judge.priors import FIRST, needed_odds
+from breathcam.estimators.judge.priors import doubt_of_place, doubt_of_rhythm, doubt_of_tone
 from breathcam.estimators.judge.scorer import Signs, fitted
 from breathcam.estimators.judge.vigil import Weigher, fitted_network
 from breathcam.estimators.judge.window import REACH, WANDER, Rhythm, Window, distances
@@ -31,11 +30,9 @@ SHORTEST_WINDOW, LONGEST_WINDOW = 6, 24
 SEARCH_SECONDS, QUIET_SECONDS, IDLE_SECONDS = 1, 2, 4
 # Seconds between checks on a chest that is followed. They are twice as far apart once nothing more can be proved.
 FOLLOWING_SECONDS = 3
-# The log odds of a chest before any sign is seen: in a search, and for a stranger, who is judged as leniently as the
-# sleeper would be after a turn.
-UNEXPECTED, EXPECTED = -0.8, 0.75
-# The evidence at which a rhythm is a stranger's, and with which a chest is trusted at first.
-STRANGER, FIRST_TRUST = 6, 12
+# The log odds of a chest before any sign is seen, and the evidence at which it is taken. Just after the sleeper has
+# moved one is expected, and what else in the room looks like one is known.
+UNEXPECTED, EXPECTED, FOUND = -0.8, 0.75, 6
 # Seconds, and one breath more, that a followed chest is checked on.
 CHECKED_SECONDS = 12
 # Seconds of breaths after its finding that bear a chest out. Until then the sleeper may yet be elsewhere.
@@ -44,7 +41,7 @@ CONFIRMING_SECONDS = 5
 CANDIDATES = 3
 # Tiles around the old place and around the body's motion within which the sleeper is sought again.
 ROAM = 3
-# After motion only the old place and rate are sought at first: whoever came in with it may show sooner and clearer.
+# After motion only the old place is searched at first: whoever came in with it may breathe more clearly, and faster.
 # That lasts so many of the sleeper's breaths, within these seconds.
 NEAR_FIRST_BREATHS, NEAR_FIRST_SECONDS = 4, (12, 22)
 # Seconds after motion in which fidgets count as more of it. No alarm can be put off for longer by them.
@@ -71,17 +68,15 @@ class Judge:
         grid: Grid,
         chest_odds: Callable[[Signs, Rhythm, Window], float] = lambda signs, *_: fitted("chest")(signs),
         weigher: Callable[[], Weigher] | None = None,
-        leads: Leads | None = None,
     ) -> None:
         self._profile, self._grid, self._chest_odds = profile, grid, chest_odds
         self._weigher = weigher or fitted_network().weigher
         self._history, self._evidence = History(grid), Evidence(grid)
-        self._leads = leads or Leads()
         self._fidgets = Fidgets(self._history)
         self._follower: Follower | None = None
         self._last: Follower | None = None  # the present one, or the one before
         self._known = Acquaintance(grid)
-        self._confirmed = self._alarm = False
+        self._confirmed = False
         self._trust = 0.0  # the evidence that what is followed is a chest
         self._nowhere, self._allowed = grid.none(), ~grid.none()
         self._habit: Floats = np.zeros(grid.count, np.float32)
@@ -93,7 +88,7 @@ class Judge:
         self._searches = self._search_for_ever()
 
     def feed(self, view: View) -> Sighting:
-        self._habit, self._alarm = view.habit, view.alarm
+        self._habit = view.habit
         if view.allowed is not self._allowed:
             self._allow(view.allowed)
         if view.upheaval:
@@ -180,12 +175,6 @@ class Judge:
             while history.now - began < seconds * HZ:
                 yield
 
-    @property
-    def _just_moved(self) -> bool:
-        """So lately that the sleeper's own breaths may not show yet."""
-        breaths = NEAR_FIRST_BREATHS * self._last.period / HZ if self._last else 0
-        return bool(self._history.now - self._calm_since < np.clip(breaths, *NEAR_FIRST_SECONDS) * HZ)
-
     def _seconds_since(self, sample: int) -> int:
         """As many as a window may hold, or 0 if they are too few for one."""
         seconds = min((self._history.now - sample) // HZ, window_seconds(self._profile))
@@ -202,25 +191,23 @@ class Judge:
         longest = self._seconds_since(paused.moved_until if paused else self._calm_since)
         if not (longest := longest or (0 if paused else self._seconds_since(0))):
             return True
-        area = self._home if self._just_moved else self._area
+        breaths = NEAR_FIRST_BREATHS * self._last.period / HZ if self._last else 0
+        area = self._home if calm < np.clip(breaths, *NEAR_FIRST_SECONDS) else self._area
         if paused and self._confirmed:
             area = self._grid.around(paused.pattern.place, ROAM - 1 if paused.jolted else 0)
         self._evidence.begin_search(min(seconds, QUIET_SECONDS))
-        self._leads.begin_search(self._history.now)
         examined: list[tuple[float, Signs]] = []
         for found in self._rhythms(longest, area):
             if found and not self._known.is_stranger(found[0]):
                 rhythm, window = found
-                yield
-                odds, signs = self._examine(rhythm, window)
-                examined.append((odds, signs))
-                self._evidence.add(rhythm.pattern.place, odds + UNEXPECTED + self._known.odds(rhythm.period))
-                if odds > LEAD:
-                    yield
-                    is_lead = self._leads.note(rhythm, window, odds, signs)
-                    if is_lead and self._is_proved(rhythm, window) and self._adopt(rhythm, window):
-                        return True
-                if seconds == IDLE_SECONDS and is_noise(odds, signs):
+                examined.append(self._examine(rhythm, window))
+                odds = examined[-1][0] + self._prior(rhythm, window)
+                odds -= doubt_of_tone(rhythm, window) if odds > 0 else 0
+                evidence = self._evidence.add(rhythm.pattern.place, odds)
+                if odds > 0 and evidence >= FOUND and self._adopt(rhythm, window):
+                    self._trust, self._trusted_at = evidence + FOUND, self._history.now
+                    return True
+                if seconds == IDLE_SECONDS and is_noise(*examined[-1]):
                     break  # the rest are weaker still, and an empty room must cost little
             yield
         settling = calm < 2 * SHORTEST_WINDOW
@@ -235,17 +222,16 @@ class Judge:
             for rhythm in islice(window.rhythms(self._evidence.claims(), self._usable(window) & area), CANDIDATES):
                 yield rhythm, window
 
-    def _is_proved(self, rhythm: Rhythm, window: Window) -> bool:
-        paused, away = self._follower, distances(self._grid, int(rhythm.pattern.tiles[0]))
-        began = paused.moved_until if paused else self._sought_since
-        odds = self._leads.odds(rhythm, window, max(began, int(self._moved_at[away <= 1].max())))
-        if (by_rate := self._known.odds(rhythm.period)) < 0 and self._just_moved:
-            return False
-        odds += by_rate
+    def _prior(self, rhythm: Rhythm, window: Window) -> float:
+        """The log odds that a rhythm is the sleeper's, before its signs are seen."""
+        odds, paused = self._known.odds(rhythm.period) - doubt_of_rhythm(rhythm, window), self._follower
         if paused and self._confirmed and not paused.jolted:
-            return odds + self._known.odds_in_place(rhythm, window) >= FIRST
-        in_vain = self._history.now - max(self._moved_at[away <= ROAM].max(), began, self._fidgets.last_seen)
-        return odds >= needed_odds(in_vain / HZ, rhythm.period / HZ, expected=bool(self._last) and not self._alarm)
+            return odds + UNEXPECTED + self._known.odds_in_place(rhythm, window)
+        if not paused:
+            moved = self._moved_at[distances(self._grid, int(rhythm.pattern.tiles[0])) <= ROAM].max()
+            in_vain = (self._history.now - max(moved, self._sought_since, self._fidgets.last_seen)) / HZ
+            odds -= doubt_of_place(in_vain, rhythm, known=self._last is not None)
+        return odds + (EXPECTED if self._last else UNEXPECTED)
 
     def _examine(self, rhythm: Rhythm, window: Window) -> tuple[float, Signs]:
         signs = chest_signs(rhythm, window, self._habit)
@@ -262,13 +248,13 @@ class Judge:
         # After motion the breath may well show far less, but is then no faster. In a pause it must be much as it was.
         slight = last and follower.usual_depth < HEARTBEAT_SHARE * last.usual_depth
         faster = log(last.period / follower.period) if last else 0
-        if not follower.running or (slight and (paused or faster > log(2))):
+        if not follower.running or (slight and faster > log(2)) or (paused and (slight or abs(faster) > 3 * WANDER)):
             return False
         if last and self._is_rim(follower, last, window):
             return False
         self._follower = self._last = follower
-        self._confirmed, self._trust, self._trusted_at = last is None, FIRST_TRUST, self._history.now
-        self._known.learn(rhythm, window, anew=True)
+        self._confirmed = last is None
+        self._known.learn(rhythm, window)
         self._reported = max(self._reported, self._history.time(self._history.now - follower.period))
         self._settle(follower)
         self._evidence.clear(self._grid.around(follower.pattern.place, ROAM))
@@ -295,7 +281,6 @@ class Judge:
         yield
         if not (rhythm := window.like(follower.pattern, usable)):
             return
-        yield
         odds = self._examine(rhythm, window)[0]
         self._trust = added(self._trust, max(odds, DOUBT * odds), FOLLOWING_SECONDS)
         self._trusted_at = self._history.now if self._trust >= 0 else self._trusted_at
@@ -305,7 +290,6 @@ class Judge:
             self._follower = None
             return
         if odds > 0:
-            yield
             follower.renew(rhythm, window)
             self._known.learn(rhythm, window)
             self._confirmed |= follower.moved_until - follower.found_at > CONFIRMING_SECONDS * HZ
@@ -315,22 +299,20 @@ class Judge:
             moved = int(self._moved_at[follower.pattern.tiles].max())
             follower.cancel(moved + 1, usable & (self._moved_at <= max(moved, self._history.now - SAMPLES)))
         yield
-        yield from self._note_strangers(rhythm, window)
+        self._note_strangers(rhythm, window)
 
-    def _note_strangers(self, own: Rhythm, window: Window) -> Iterator[None]:
+    def _note_strangers(self, own: Rhythm, window: Window) -> None:
         body = self._grid.around(own.pattern.place | window.followers(own), 1)
         self._known.pass_time(FOLLOWING_SECONDS, body)
         self._evidence.begin_search(FOLLOWING_SECONDS)
         self._evidence.clear(body)
         window.take_out(own)
-        yield
         if not (other := window.strongest(self._evidence.claims(), self._allowed & (self._habit < BUSY) & ~body)):
             return
         # What keeps time with the breath or twice its rate, or lies within its reach, is another part of the sleeper.
         in_time = min(abs(log(harmonic * other.period / own.period)) for harmonic in (1, 2)) < WANDER * 1.5
         if in_time or distances(self._grid, int(own.pattern.tiles[0]))[other.pattern.tiles[0]] <= REACH:
             return
-        yield
-        odds = self._examine(other, window)[0] + EXPECTED + self._known.odds(other.period)
-        if self._evidence.add(other.pattern.place, odds) >= STRANGER:
+        odds = self._examine(other, window)[0] + EXPECTED + self._known.odds(other.period)  # as after a turn
+        if self._evidence.add(other.pattern.place, odds) >= FOUND:
             self._known.meet_stranger(self._grid.around(other.pattern.place, ROAM - 1) & ~body, other.period)

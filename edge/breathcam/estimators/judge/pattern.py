@@ -41,12 +41,6 @@ class Pattern:
         weights[self.members] = self.weights
         return weights
 
-    @cached_property
-    def roots(self) -> Floats:
-        """Of the shares, with the weights' signs. Their product with another pattern's tells how alike the two are."""
-        roots: Floats = np.copysign(np.sqrt(self.shares), self.weights)
-        return roots
-
     def times(self, scale: float) -> "Pattern":
         return replace(self, weights=self.weights * np.float32(scale))
 

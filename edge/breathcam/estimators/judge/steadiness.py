@@ -5,7 +5,6 @@ from numpy.fft import rfft
 
 from breathcam.dsp.arrays import TINY, middle
 from breathcam.estimators.judge.history import HZ
-from breathcam.estimators.judge.scorer import Signs, ln
 from breathcam.estimators.judge.window import WANDER, Rhythm, Window
 
 # A key frame changes the picture by over so many times its usual. None counts for more than the second, or a lamp
@@ -15,15 +14,6 @@ KEY_FRAME, STRONGEST = 1.2, 2
 ON_THE_BEAT = 0.5
 # Samples that they are padded to, so that over the longest window a period is off by a small part of a cycle.
 PADDED = 4096
-
-
-def machine_signs(rhythm: Rhythm, window: Window) -> Signs:
-    """Too dear to be asked of every rhythm."""
-    return {
-        "shake_over": ln(window.shake_over(rhythm) + 0.1),
-        "with_clock": in_time_with_clock(rhythm, window),
-        "impurity": ln(impurity(rhythm, window) + 0.003),
-    }
 
 
 def in_time_with_clock(rhythm: Rhythm, window: Window) -> float:

@@ -1,1 +1,0 @@
-"""Fits the network that weighs a lead over time."""
