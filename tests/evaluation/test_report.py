@@ -94,6 +94,6 @@ def test_only_seconds_of_breathing_are_painted_as_breathing(eventful):
 def test_a_sigh_is_drawn_whole_and_a_roll_does_not_dwarf_the_breaths(eventful):
     axes = plots.waveform_figure(eventful, None, 20, 20).axes[0]
     drawn, (low, high) = axes.lines[0].get_ydata(), axes.get_ylim()
-    assert 2 < np.ptp(drawn) / np.ptp(drawn[:70]) < 4  # the sigh is 4 breaths deep, and part of it goes with the drift
+    assert np.ptp(drawn) == pytest.approx(4, abs=1)
     assert low < drawn.min() < drawn.max() < high
     assert plots.waveform_figure(eventful, None, 110, 30).axes[0].get_ylim()[1] < 2
