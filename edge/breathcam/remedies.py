@@ -28,6 +28,7 @@ REMEDIES = {
     Why.NOT_A_CHEST: Remedy(
         "Something moves, but not as a chest does", "Take toys, plants and curtains out of view, and check the profile."
     ),
+    Why.TWO_CHESTS: Remedy("Two things in view may be breathing", "Draw a box around the sleeper, or set roi."),
     Why.SHAKING: Remedy("The whole picture shakes", "Fix the camera to a wall or to something heavy."),
     Why.FLICKER: Remedy("The light keeps changing", "Switch off screens, and use a steady lamp."),
     Why.FEW_FRAMES: Remedy("Too few pictures a second", "Set the camera to 10 or more."),

@@ -12,7 +12,6 @@ from breathcam.estimators.judge.judge import Judge
 from breathcam.estimators.judge.priors import doubt_of_place
 from breathcam.estimators.judge.steadiness import in_time_with_clock
 from breathcam.estimators.judge.vigil import HINDSIGHT
-from breathcam.monitor.settings import Timing
 from breathcam.sources.simulator import Draught, Scene
 from tests.support.tiles import BREATH, CALM, COLUMNS, GRID, INFANT, ROWS, TIMES, measured, sampled, strongest, swell
 
@@ -76,11 +75,12 @@ def test_a_rhythm_is_a_clocks_at_any_period_that_key_frames_keep(key_frames, per
     assert in_time_with_clock(*strongest(measured(breath, key_frames=key_frames))) < 0.5
 
 
-def test_a_vain_search_counts_against_a_first_finding_and_against_a_known_sleeper_only_after_the_alarm():
-    rhythm, seconds = strongest(measured((BREATH, swell())))[0], Timing().reacquire_seconds
-    assert doubt_of_place(seconds, rhythm, known=False) > 1
-    assert doubt_of_place(seconds, rhythm, known=True) == 0
-    assert doubt_of_place(seconds + 1, rhythm, known=True) == doubt_of_place(seconds + 1, rhythm, known=False)
+@pytest.mark.parametrize("seconds", [30, 90])
+def test_a_vain_search_counts_against_a_first_finding_and_against_a_known_sleeper_only_after_the_alarm(seconds):
+    rhythm = strongest(measured((BREATH, swell())))[0]
+    assert doubt_of_place(seconds, rhythm, patience=0) > 1
+    assert doubt_of_place(seconds, rhythm, patience=seconds) == 0
+    assert doubt_of_place(seconds + 1, rhythm, patience=seconds) == doubt_of_place(seconds + 1, rhythm, patience=0)
 
 
 @pytest.mark.parametrize(("column", "stranger"), [(11, False), (16, True)])
@@ -100,5 +100,6 @@ def test_a_rhythm_that_is_no_chest_is_dropped_even_if_the_vigil_stays_in_two_min
     lukewarm = np.array([2.0] * HINDSIGHT + [-9])
     judge = Judge(replace(INFANT, apnea_seconds=10), GRID, chest_odds, lambda: lambda *_: lukewarm)
     everywhere = ~GRID.none()
-    followed = [each.t for each in measured((BREATH, swell())) if judge.feed(View(each, everywhere, CALM)).place.any()]
+    views = [View(each, everywhere, CALM, patience=30) for each in measured((BREATH, swell()))]
+    followed = [view.measurement.t for view in views if judge.feed(view).place.any()]
     assert 17 < max(followed) < 23

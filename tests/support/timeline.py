@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from breathcam.monitor import Breath, Event, Monitor, Reading, Settings
+from breathcam.monitor import Breath, Event, Monitor, Reading, Saved, Settings
 
 ALARMS = {"apnea_start", "signal_lost", "camera_fault"}
 
 
 class Timeline:
-    def __init__(self, frames, **settings):
-        self.monitor = Monitor(Settings(**settings))
+    def __init__(self, frames, armed=False, **settings):
+        self.monitor = Monitor(Settings(**settings), Saved(armed=armed))
         self.lines = []
         self.play(frames)
 

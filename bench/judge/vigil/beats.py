@@ -11,16 +11,10 @@ from bench.judge.rooms import Rng
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Mask
 from breathcam.estimators.judge.chest_signs import chest_signs
+from breathcam.estimators.judge.examiner import BUSY, CHECKED_SECONDS, SHORTEST_WINDOW, window_seconds
 from breathcam.estimators.judge.follower import Follower
 from breathcam.estimators.judge.history import HZ, History
-from breathcam.estimators.judge.judge import (
-    BUSY,
-    CANDIDATES,
-    CHECKED_SECONDS,
-    FOLLOWING_SECONDS,
-    SHORTEST_WINDOW,
-    window_seconds,
-)
+from breathcam.estimators.judge.judge import CANDIDATES, FOLLOWING_SECONDS
 from breathcam.estimators.judge.scorer import Signs, fitted
 from breathcam.estimators.judge.vigil import HINDSIGHT, Network
 from breathcam.estimators.judge.window import Window

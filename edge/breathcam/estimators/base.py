@@ -27,6 +27,7 @@ class View:
     habit: Floats  # the share of the last seconds in which each tile moved far
     upheaval: Upheaval | None = None
     frame: Frame | None = None  # for the methods that measure a region of their own; a replay has none
+    patience: float = 0  # seconds that a search may take before the alarm comes; 0 if none is pending
 
 
 @dataclass(frozen=True, slots=True)

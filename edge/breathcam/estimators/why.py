@@ -9,6 +9,7 @@ class Why(StrEnum):
     STILL = "still"
     TOO_FAINT = "too_faint"
     NOT_A_CHEST = "not_a_chest"
+    TWO_CHESTS = "two_chests"
     SHAKING = "shaking"
     FLICKER = "flicker"
     FEW_FRAMES = "few_frames"

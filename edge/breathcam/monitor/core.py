@@ -141,8 +141,9 @@ class Monitor:
         if self._fault:
             return [*self._table.wait(self._t, self._fault)]
         expected = self.state in (State.BREATHING, State.APNEA)
+        patience = self._settings.timing.reacquire_seconds if self.armed and not self.alarm else 0
         evidence, breaths = self._watch.examine(
-            measurement, frame, expected=expected, was_blind=self.state is State.BLIND
+            measurement, frame, expected=expected, was_blind=self.state is State.BLIND, patience=patience
         )
         lines: list[Line] = [*self._table.see(self._t, evidence)]
         if self.state is State.BREATHING:

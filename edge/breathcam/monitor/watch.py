@@ -39,7 +39,7 @@ class Watch:
         self._allowed = self.grid.watched(roi, ignore)
 
     def examine(
-        self, measurement: Measurement, frame: Frame | None, *, expected: bool, was_blind: bool
+        self, measurement: Measurement, frame: Frame | None, *, expected: bool, was_blind: bool, patience: float
     ) -> tuple[Evidence, tuple[float, ...]]:
         """The evidence and the new breaths of a usable frame. `expected`: the state rests on a breathing place."""
         gate, allowed, before = self._gate, self._allowed, self._sighting
@@ -48,7 +48,8 @@ class Watch:
             upheaval = Upheaval(allowed, allowed)
         elif measurement.changed is not None:
             self._activity.note(measurement.changed)
-        sighting = self._sighting = self.estimator.feed(View(measurement, allowed, gate.habit, upheaval, frame))
+        view = View(measurement, allowed, gate.habit, upheaval, frame, patience)
+        sighting = self._sighting = self.estimator.feed(view)
         if gate.moving and sighting.breathing:
             gate.settle()  # found again, so what still moves is not the sleeper
         # A sleeper's motion puts the alarm off for minutes. The camera's is no sign of life.

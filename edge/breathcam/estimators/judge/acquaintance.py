@@ -4,6 +4,7 @@ from math import exp, log
 
 import numpy as np
 
+from breathcam.dsp.arrays import TINY
 from breathcam.dsp.tiles import Grid, Mask
 from breathcam.estimators.judge.scorer import ln
 from breathcam.estimators.judge.window import Rhythm, Window
@@ -14,8 +15,10 @@ SPREAD, ANY_RATE = 0.25, 0.15
 FAR_RATE = 6
 # The width of a profile's range of log rates, over which other rhythms are spread.
 RANGE = log(6)
-# The share of the usual rate that each check renews.
+# The share of the usual rate and depth that each check renews.
 RENEWAL = 0.1
+# Without a jerk, a breath loses so many times the log of its shortfall in depth.
+SLIGHTER = 2
 # Cycles' worth of evidence in a rhythm's keeping time with a lamp or the camera's mount.
 IN_TIME = 3
 # Seconds for which another chest is remembered, counted while the sleeper breathes.
@@ -36,14 +39,17 @@ class Acquaintance:
     def strangers(self) -> Mask:
         return self._stranger_seconds > 0
 
-    def learn(self, rhythm: Rhythm, window: Window) -> None:
+    def learn(self, rhythm: Rhythm, window: Window, *, anew: bool = False) -> None:
+        """`anew`: in another pattern, whose depth has a scale of its own."""
         self._period = self._period * (rhythm.period / self._period) ** RENEWAL if self._period else rhythm.period
-        self._depth, self._in_time = rhythm.depth, window.in_time_with_room(rhythm)
+        # A window that reaches into a pause is slighter, and must not set the standard for what ends it.
+        self._depth = rhythm.depth if anew else self._depth * (rhythm.depth / (self._depth + TINY)) ** RENEWAL
+        self._in_time = window.in_time_with_room(rhythm)
 
     def odds_in_place(self, rhythm: Rhythm, window: Window) -> float:
         """Unless the sleeper has moved, what is slighter or newly in time with the room was hidden by the breathing."""
         unexplained = ln(1 - window.in_time_with_room(rhythm), 1 - self._in_time)
-        return min(ln(rhythm.depth, self._depth), 0) + IN_TIME * min(unexplained, 0)
+        return SLIGHTER * min(ln(rhythm.depth, self._depth), 0) + IN_TIME * min(unexplained, 0)
 
     def odds(self, period: float) -> float:
         """The log of how much likelier this sleeper is to show the period than some other rhythm is."""

@@ -7,12 +7,16 @@ from breathcam.dsp.tiles import Grid, Mask
 
 # Log odds times seconds: no place is held to be surer than the first, or less likely than the second.
 SUREST, LEAST_LIKELY = 30, -15
+# The evidence at which a chest is found.
+FOUND = 6
 # The most that one second can show.
 MOST_A_SECOND = 5
 # Below 0 doubt grows only at this share of the pace: a chest often looks like nothing for a while.
 DOUBT = 0.25
 # What is left a second later of the evidence for a place, and against it, if no search looks there.
 KEPT_FOR, KEPT_AGAINST = 0.7, 0.97
+# The log of a tile's claim in a search, for a unit of evidence for it and against it.
+CLAIM_FOR, CLAIM_AGAINST = np.float32(0.25), np.float32(0.15)
 
 
 def added(evidence: float, odds: float, seconds: float) -> float:
@@ -36,8 +40,8 @@ class Evidence:
         return self.tiles < LEAST_LIKELY / 2
 
     def claims(self) -> Floats:
-        """By how much each tile's rhythm is scaled in a search, so that known impostors do not take up all of it."""
-        return np.exp(np.minimum(self.tiles, 0) * np.float32(0.15))
+        """By how much each tile's rhythm is scaled in a search, so that impostors do not crowd a likely chest out."""
+        return np.exp(np.minimum(self.tiles, 0) * CLAIM_AGAINST + np.clip(self.tiles, 0, FOUND) * CLAIM_FOR)
 
     def begin_search(self, seconds: float) -> None:
         self._before, self._seconds, self._seen = self.tiles, seconds, self._grid.none()

@@ -68,6 +68,7 @@ class Follower:
         self._beat: list[float] = []  # the waveform's steps since then
         self._cues, self._vigil = Cues(history, self._usual), Vigil(weigh, self._beat_ended)
         self._unlearnt: deque[Beat] = deque(maxlen=BEATS_A_BREATH)
+        self.clarity = 0.0  # the log of a usual breath's power over all else in its tiles
         self.running = True
         self.running_since = self._counted_until = self._now = window.first
         for sample in range(window.first, history.now + 1):
@@ -102,6 +103,12 @@ class Follower:
     @property
     def surely_breathing(self) -> bool:
         return self.running and self._vigil.odds(COUNTED_AFTER) > RUNS
+
+    @property
+    def odds_since_found(self) -> float | None:
+        """That it breathed in the newest beat that counts. None while the search saw that beat too."""
+        fresh = self._now - self.found_at > (COUNTED_AFTER + 0.5) * beat_samples(self.period)
+        return self._vigil.odds(COUNTED_AFTER) if fresh else None
 
     @property
     def restless(self) -> bool:
@@ -188,7 +195,9 @@ class Follower:
 
     def _end_beat(self) -> None:
         vigil, rows = self._vigil, self._history.rows(self._beat_ended + 1, self._now)
-        vigil.feed(self._cues.of_beat(rows, np.array(self._beat, np.float32), self._around, self.period), self._now)
+        cues = self._cues.of_beat(rows, np.array(self._beat, np.float32), self._around, self.period)
+        vigil.feed(cues, self._now)
+        self.clarity = cues["usual_clarity"]
         self._beat_ended, self._beat = self._now, []
         self._unlearnt.append(self._cues.latest)
         if self._now >= self.found_at and self.running and vigil.odds(len(self._unlearnt) - 1) > COUNTS:

@@ -10,31 +10,29 @@ from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Grid, Mask
 from breathcam.estimators.base import Sighting, Upheaval, View
 from breathcam.estimators.judge.acquaintance import Acquaintance
-from breathcam.estimators.judge.chest_signs import chest_signs
-from breathcam.estimators.judge.evidence import DOUBT, SUREST, Evidence, added
+from breathcam.estimators.judge.evidence import DOUBT, FOUND, SUREST, Evidence, added
+from breathcam.estimators.judge.examiner import BUSY, SHORTEST_WINDOW, ChestOdds, Examiner, Review
 from breathcam.estimators.judge.fidgets import Fidgets
 from breathcam.estimators.judge.follower import Follower
-from breathcam.estimators.judge.history import HZ, SAMPLES, History
+from breathcam.estimators.judge.forerunner import Forerunner
+from breathcam.estimators.judge.history import HZ, History
 from breathcam.estimators.judge.obstacles import HOPEFUL, is_noise, obstacle
 from breathcam.estimators.judge.priors import doubt_of_place, doubt_of_rhythm, doubt_of_tone
 from breathcam.estimators.judge.scorer import Signs, fitted
+from breathcam.estimators.judge.trial import Trial
 from breathcam.estimators.judge.vigil import Weigher, fitted_network
 from breathcam.estimators.judge.window import REACH, WANDER, Rhythm, Window, distances
 from breathcam.estimators.why import Why
 from breathcam.profiles import Profile
 
-# Seconds that a search looks back: at least, and at most. In between it is 5 of the profile's slowest breaths.
-SHORTEST_WINDOW, LONGEST_WINDOW = 6, 24
 # Seconds between searches: for a chest; where none seems near, and the most that one search proves; and where none
 # has been seen either.
 SEARCH_SECONDS, QUIET_SECONDS, IDLE_SECONDS = 1, 2, 4
 # Seconds between checks on a chest that is followed. They are twice as far apart once nothing more can be proved.
 FOLLOWING_SECONDS = 3
-# The log odds of a chest before any sign is seen, and the evidence at which it is taken. Just after the sleeper has
-# moved one is expected, and what else in the room looks like one is known.
-UNEXPECTED, EXPECTED, FOUND = -0.8, 0.75, 6
-# Seconds, and one breath more, that a followed chest is checked on.
-CHECKED_SECONDS = 12
+# The log odds of a chest before any sign is seen. Just after the sleeper has moved one is expected, and what else in
+# the room looks like one is known.
+UNEXPECTED, EXPECTED = -0.8, 0.75
 # Seconds of breaths after its finding that bear a chest out. Until then the sleeper may yet be elsewhere.
 CONFIRMING_SECONDS = 5
 # Rhythms that one search examines.
@@ -51,12 +49,6 @@ HEARTBEAT_SHARE = 0.15
 # While an arm is over the chest its rim may show, too faintly to be relied on. For so many seconds, what has less than
 # this share of the breath's depth is not taken.
 RIM_SECONDS, RIM_SHARE = 60, 0.5
-# A tile that moves far in this share of the time holds nothing as slight as a breath.
-BUSY = 0.3
-
-
-def window_seconds(profile: Profile) -> int:
-    return min(round(5 * 60 / profile.slowest_rate), LONGEST_WINDOW)
 
 
 class Judge:
@@ -66,30 +58,32 @@ class Judge:
         self,
         profile: Profile,
         grid: Grid,
-        chest_odds: Callable[[Signs, Rhythm, Window], float] = lambda signs, *_: fitted("chest")(signs),
+        chest_odds: ChestOdds = lambda signs, *_: fitted("chest")(signs),
         weigher: Callable[[], Weigher] | None = None,
     ) -> None:
-        self._profile, self._grid, self._chest_odds = profile, grid, chest_odds
+        self._profile, self._grid = profile, grid
         self._weigher = weigher or fitted_network().weigher
         self._history, self._evidence = History(grid), Evidence(grid)
-        self._fidgets = Fidgets(self._history)
+        self._examiner = Examiner(self._history, profile, chest_odds)
+        self._fidgets, self._forerunner = Fidgets(self._history), Forerunner(self._history)
         self._follower: Follower | None = None
         self._last: Follower | None = None  # the present one, or the one before
         self._known = Acquaintance(grid)
         self._confirmed = False
         self._trust = 0.0  # the evidence that what is followed is a chest
-        self._nowhere, self._allowed = grid.none(), ~grid.none()
-        self._habit: Floats = np.zeros(grid.count, np.float32)
-        self._home = self._area = self._watched = self._allowed  # around the last place; and where it may have gone
-        self._moved_at = np.zeros(grid.count, np.int64)  # the last sample with body motion on each tile
+        self._patience = 0.0
+        self._nowhere = grid.none()
+        self._home = self._area = ~self._nowhere  # around the last place; and where it may have gone
+        self._watched = self._area
+        self._tried = 0  # samples that failed trials have kept from the search since the last motion
         self._calm_since = self._sought_since = self._trusted_at = 0
         self._reported = -np.inf  # the last breath's time
         self._why = Why.SETTLING
         self._searches = self._search_for_ever()
 
     def feed(self, view: View) -> Sighting:
-        self._habit = view.habit
-        if view.allowed is not self._allowed:
+        self._examiner.habit, self._patience = view.habit, view.patience
+        if view.allowed is not self._examiner.allowed:
             self._allow(view.allowed)
         if view.upheaval:
             self._unsettle(view.upheaval)
@@ -132,7 +126,8 @@ class Judge:
         return shares, self._known.strangers | self._evidence.impostors
 
     def _allow(self, tiles: Mask) -> None:
-        self._allowed, self._searches, self._sought_since = tiles, self._search_for_ever(), self._history.now
+        self._examiner.allowed, self._forerunner = tiles, Forerunner(self._history)
+        self._searches, self._sought_since, self._tried = self._search_for_ever(), self._history.now, 0
         if self._follower and tiles[self._follower.pattern.place].all():
             self._follower.keep_within(tiles)
         else:
@@ -146,9 +141,10 @@ class Judge:
         if self._follower:
             self._follower, self._searches = None, self._search_for_ever()
         self._area = self._area | self._grid.around(upheaval.trail, ROAM)
-        self._watched = self._area & self._allowed
+        self._watched = self._area & self._examiner.allowed
         if upheaval.now.any():
-            self._calm_since = self._moved_at[upheaval.now] = self._history.now
+            self._calm_since = self._examiner.moved_at[upheaval.now] = self._history.now
+            self._tried = 0
             self._evidence.clear(upheaval.now)
             self._known.stir(upheaval.now)
 
@@ -156,7 +152,8 @@ class Judge:
         if self._follower:
             self._fidgets.learn()
         elif self._last and 2 * HZ < self._history.now - self._calm_since < SETTLES_SECONDS * HZ:
-            self._fidgets.look(self._watched & ~self._grid.around(self._habit > BUSY, 1), self._last.usual_depth)
+            busy = self._grid.around(self._examiner.habit > BUSY, 1)
+            self._fidgets.look(self._watched & ~busy, self._last.usual_depth)
         else:
             self._fidgets.end()
 
@@ -175,51 +172,48 @@ class Judge:
             while history.now - began < seconds * HZ:
                 yield
 
-    def _seconds_since(self, sample: int) -> int:
-        """As many as a window may hold, or 0 if they are too few for one."""
-        seconds = min((self._history.now - sample) // HZ, window_seconds(self._profile))
-        return seconds if seconds >= SHORTEST_WINDOW else 0
-
-    def _usable(self, window: Window) -> Mask:
-        usable: Mask = (self._habit < BUSY) & (self._moved_at < window.first) & ~self._known.off_limits
-        return usable & self._allowed
-
     def _seek(self, seconds: float) -> Generator[None, None, bool]:
         """Returns whether a chest may be near."""
-        paused, calm = self._follower, (self._history.now - self._calm_since) / HZ
+        paused, examiner = self._follower, self._examiner
         # In a pause only what came after it counts. While a body moves, the tiles that it leaves alone are searched.
-        longest = self._seconds_since(paused.moved_until if paused else self._calm_since)
-        if not (longest := longest or (0 if paused else self._seconds_since(0))):
+        longest = examiner.seconds_since(paused.moved_until if paused else self._calm_since)
+        if not (longest := longest or (0 if paused else examiner.seconds_since(0))):
             return True
-        breaths = NEAR_FIRST_BREATHS * self._last.period / HZ if self._last else 0
-        area = self._home if calm < np.clip(breaths, *NEAR_FIRST_SECONDS) else self._area
-        if paused and self._confirmed:
-            area = self._grid.around(paused.pattern.place, ROAM - 1 if paused.jolted else 0)
+        calm = (self._history.now - self._calm_since) / HZ
         self._evidence.begin_search(min(seconds, QUIET_SECONDS))
+        self._forerunner.begin_search(min(seconds, QUIET_SECONDS))
         examined: list[tuple[float, Signs]] = []
-        for found in self._rhythms(longest, area):
+        contested = False
+        for found in self._rhythms(longest, self._area_to_search(calm)):
             if found and not self._known.is_stranger(found[0]):
                 rhythm, window = found
-                examined.append(self._examine(rhythm, window))
+                examined.append(examiner.examine(rhythm, window))
                 odds = examined[-1][0] + self._prior(rhythm, window)
                 odds -= doubt_of_tone(rhythm, window) if odds > 0 else 0
-                evidence = self._evidence.add(rhythm.pattern.place, odds)
-                if odds > 0 and evidence >= FOUND and self._adopt(rhythm, window):
-                    self._trust, self._trusted_at = evidence + FOUND, self._history.now
+                if self._is_latecomer(rhythm, window, odds):
+                    contested |= odds > 0
+                elif (yield from self._weigh(rhythm, window, odds - self._doubt_of_place(rhythm))):
                     return True
                 if seconds == IDLE_SECONDS and is_noise(*examined[-1]):
                     break  # the rest are weaker still, and an empty room must cost little
             yield
         settling = calm < 2 * SHORTEST_WINDOW
-        self._why = Why.SETTLING if settling else obstacle(examined, self._profile)
+        self._why = Why.TWO_CHESTS if contested else Why.SETTLING if settling else obstacle(examined, self._profile)
         return settling or any(odds > HOPEFUL for odds, _ in examined)
+
+    def _area_to_search(self, calm: float) -> Mask:
+        if (paused := self._follower) and self._confirmed:
+            return self._grid.around(paused.pattern.place, ROAM - 1 if paused.jolted else 0)
+        breaths = NEAR_FIRST_BREATHS * self._last.period / HZ if self._last else 0
+        return self._home if calm < np.clip(breaths, *NEAR_FIRST_SECONDS) else self._area
 
     def _rhythms(self, longest: int, area: Mask) -> Iterator[tuple[Rhythm, Window] | None]:
         """None after other work. A long window shows faint breathing best; a short one is sooner rid of a fidget."""
         for length in (longest, max(longest // 2 - 2, SHORTEST_WINDOW))[: 2 if longest >= 2 * SHORTEST_WINDOW else 1]:
             window = Window(self._history, length * HZ, self._profile)
             yield None
-            for rhythm in islice(window.rhythms(self._evidence.claims(), self._usable(window) & area), CANDIDATES):
+            usable = self._examiner.usable(window, self._known.off_limits) & area
+            for rhythm in islice(window.rhythms(self._evidence.claims(), usable), CANDIDATES):
                 yield rhythm, window
 
     def _prior(self, rhythm: Rhythm, window: Window) -> float:
@@ -227,61 +221,82 @@ class Judge:
         odds, paused = self._known.odds(rhythm.period) - doubt_of_rhythm(rhythm, window), self._follower
         if paused and self._confirmed and not paused.jolted:
             return odds + UNEXPECTED + self._known.odds_in_place(rhythm, window)
-        if not paused:
-            moved = self._moved_at[distances(self._grid, int(rhythm.pattern.tiles[0])) <= ROAM].max()
-            in_vain = (self._history.now - max(moved, self._sought_since, self._fidgets.last_seen)) / HZ
-            odds -= doubt_of_place(in_vain, rhythm, known=self._last is not None)
         return odds + (EXPECTED if self._last else UNEXPECTED)
 
-    def _examine(self, rhythm: Rhythm, window: Window) -> tuple[float, Signs]:
-        signs = chest_signs(rhythm, window, self._habit)
-        return self._chest_odds(signs, rhythm, window), signs
+    def _doubt_of_place(self, rhythm: Rhythm) -> float:
+        if self._follower:
+            return 0
+        moved = self._examiner.last_motion(distances(self._grid, int(rhythm.pattern.tiles[0])) <= ROAM)
+        in_vain = self._history.now - max(moved, self._sought_since, self._fidgets.last_seen) - self._tried
+        return doubt_of_place(in_vain / HZ, rhythm, self._patience)
 
-    def _adopt(self, rhythm: Rhythm, window: Window) -> bool:
-        paused, last = self._follower, self._last
-        if window.first <= self._moved_at[rhythm.pattern.place].max() or (paused and paused.running):
+    def _is_latecomer(self, rhythm: Rhythm, window: Window, odds: float) -> bool:
+        if self._last:
             return False
+        self._forerunner.see(rhythm, odds)
+        return self._forerunner.came_before(rhythm, window, self._examiner.last_motion(rhythm.pattern.place))
+
+    def _weigh(self, rhythm: Rhythm, window: Window, odds: float) -> Generator[None, None, bool]:
+        """Returns whether the search is over."""
+        evidence = self._evidence.add(rhythm.pattern.place, odds)
+        if not (odds > 0 and evidence >= FOUND and (follower := self._candidate(rhythm, window))):
+            return False
+        # While an alarm is pending, the time that a trial takes could raise it.
+        if self._patience:
+            self._adopt(follower, rhythm, window, evidence)
+        elif review := (yield from self._try(follower)):
+            self._adopt(follower, review.rhythm, review.window, evidence)
+        self._evidence.clear(self._grid.around(follower.pattern.place, ROAM))
+        return True
+
+    def _candidate(self, rhythm: Rhythm, window: Window) -> Follower | None:
+        paused, last = self._follower, self._last
+        if window.first <= self._examiner.last_motion(rhythm.pattern.place) or (paused and paused.running):
+            return None
         # Just after motion has begun, a window shows only where the sleeper was.
         if not paused and self._history.now - self._sought_since < SHORTEST_WINDOW * HZ:
-            return False
+            return None
         follower = Follower(rhythm, window, self._profile, self._weigher())
         # After motion the breath may well show far less, but is then no faster. In a pause it must be much as it was.
         slight = last and follower.usual_depth < HEARTBEAT_SHARE * last.usual_depth
         faster = log(last.period / follower.period) if last else 0
         if not follower.running or (slight and faster > log(2)) or (paused and (slight or abs(faster) > 3 * WANDER)):
-            return False
-        if last and self._is_rim(follower, last, window):
-            return False
+            return None
+        return None if last and self._is_rim(follower, last, window) else follower
+
+    def _try(self, follower: Follower) -> Generator[None, None, Review | None]:
+        trial = Trial(follower, self._examiner, self._known.off_limits)
+        self._why = Why.TOO_FAINT if self._tried else Why.SETTLING
+        for _ in trial.run():
+            self._tried += 1
+            yield
+            if self._follower and self._follower.running:  # the pause is over
+                return None
+        return trial.passed
+
+    def _adopt(self, follower: Follower, rhythm: Rhythm, window: Window, evidence: float) -> None:
+        self._confirmed = self._last is None
         self._follower = self._last = follower
-        self._confirmed = last is None
-        self._known.learn(rhythm, window)
+        self._trust, self._trusted_at, self._tried = evidence + FOUND, self._history.now, 0
+        self._known.learn(rhythm, window, anew=True)
         self._reported = max(self._reported, self._history.time(self._history.now - follower.period))
         self._settle(follower)
-        self._evidence.clear(self._grid.around(follower.pattern.place, ROAM))
-        return True
 
     def _is_rim(self, follower: Follower, last: Follower, window: Window) -> bool:
-        covered = self._moved_at[last.pattern.place].max() >= window.first
+        covered = self._examiner.last_motion(last.pattern.place) >= window.first
         lately = self._history.now - last.moved_until < RIM_SECONDS * HZ
         return bool(covered and lately and follower.usual_depth < RIM_SHARE * last.usual_depth)
 
     def _settle(self, follower: Follower) -> None:
         self._home = self._grid.around(follower.pattern.place, ROAM)
         self._area = self._home if self._confirmed else self._area | self._home
-        self._watched = self._area & self._allowed
+        self._watched = self._area & self._examiner.allowed
 
     def _check(self, follower: Follower) -> Iterator[None]:
         """Is it still a chest, and where does it show best now? And does anything else in the room pass for one?"""
-        if not (
-            seconds := min(self._seconds_since(follower.running_since), CHECKED_SECONDS + int(follower.period / HZ))
-        ):
+        if not (review := (yield from self._examiner.review(follower, self._known.off_limits))):
             return
-        window = Window(self._history, seconds * HZ, self._profile)
-        usable = self._usable(window)
-        yield
-        if not (rhythm := window.like(follower.pattern, usable)):
-            return
-        odds = self._examine(rhythm, window)[0]
+        rhythm, window, odds = review.rhythm, review.window, review.odds
         self._trust = added(self._trust, max(odds, DOUBT * odds), FOLLOWING_SECONDS)
         self._trusted_at = self._history.now if self._trust >= 0 else self._trusted_at
         # One that may just have stopped is kept until its alarm is due: a pause has the shorter limit.
@@ -295,9 +310,7 @@ class Judge:
             self._confirmed |= follower.moved_until - follower.found_at > CONFIRMING_SECONDS * HZ
             self._settle(follower)
         yield
-        if follower.surely_breathing:  # in a pause the sway would be taken for the breath, and the breath unmixed
-            moved = int(self._moved_at[follower.pattern.tiles].max())
-            follower.cancel(moved + 1, usable & (self._moved_at <= max(moved, self._history.now - SAMPLES)))
+        self._examiner.unmix(follower, review.usable)
         yield
         self._note_strangers(rhythm, window)
 
@@ -307,12 +320,12 @@ class Judge:
         self._evidence.begin_search(FOLLOWING_SECONDS)
         self._evidence.clear(body)
         window.take_out(own)
-        if not (other := window.strongest(self._evidence.claims(), self._allowed & (self._habit < BUSY) & ~body)):
+        if not (other := window.strongest(self._evidence.claims(), self._examiner.quiet & ~body)):
             return
         # What keeps time with the breath or twice its rate, or lies within its reach, is another part of the sleeper.
         in_time = min(abs(log(harmonic * other.period / own.period)) for harmonic in (1, 2)) < WANDER * 1.5
         if in_time or distances(self._grid, int(own.pattern.tiles[0]))[other.pattern.tiles[0]] <= REACH:
             return
-        odds = self._examine(other, window)[0] + EXPECTED + self._known.odds(other.period)  # as after a turn
+        odds = self._examiner.examine(other, window)[0] + EXPECTED + self._known.odds(other.period)  # as after a turn
         if self._evidence.add(other.pattern.place, odds) >= FOUND:
             self._known.meet_stranger(self._grid.around(other.pattern.place, ROAM - 1) & ~body, other.period)

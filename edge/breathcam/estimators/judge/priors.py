@@ -19,9 +19,8 @@ STEADY_CYCLES, CLOCK_DOUBT = 6, 3.5
 # What hangs or rests on a spring swings as a pure sine. A breath leaves over this share of its power beside one, and
 # a rhythm loses so many times the log of its shortfall.
 LEAST_IMPURITY, TONE_DOUBT = 0.05, 3
-# A sleeper who is there is mostly found within so many seconds, or so many breaths if that is longer. One who
-# is known is spared the doubt until the alarm is due. What would end that alarm must look as good as a first finding.
-FOUND_WITHIN, FOUND_WITHIN_BREATHS, FOUND_AGAIN_WITHIN = 22, 6, 30
+# A sleeper who is there is mostly found within so many seconds, or so many breaths if that is longer.
+FOUND_WITHIN, FOUND_WITHIN_BREATHS = 22, 6
 # After that a place loses so many times the log of the excess, up to so much: nobody comes without motion, and a toy
 # that is tried all night will pass at last.
 VAIN_DOUBT, MOST_VAIN_DOUBT = 5, 2.5
@@ -40,9 +39,12 @@ def doubt_of_tone(rhythm: Rhythm, window: Window) -> float:
     return TONE_DOUBT * max(ln(LEAST_IMPURITY, impurity(rhythm, window)), 0)
 
 
-def doubt_of_place(seconds: float, rhythm: Rhythm, *, known: bool) -> float:
-    """For a place that has been searched in vain for so long, with no body's motion near it."""
-    if known and seconds <= FOUND_AGAIN_WITHIN:
+def doubt_of_place(seconds: float, rhythm: Rhythm, patience: float) -> float:
+    """For a place that has been searched in vain for so long, with no body's motion near it.
+
+    A sleeper is spared it until the alarm is due. What would end that alarm must look as good as a first finding.
+    """
+    if seconds <= patience:
         return 0
     within = max(FOUND_WITHIN, FOUND_WITHIN_BREATHS * rhythm.period / HZ)
     return min(VAIN_DOUBT * log(max(seconds / within, 1)), MOST_VAIN_DOUBT)

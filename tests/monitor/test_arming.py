@@ -1,0 +1,110 @@
+"""It arms only on a chest that it can guard, and not on whoever lies down beside one."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from bench.accuracy.episode_generator import enriched, episode
+from breathcam.estimators.base import Upheaval, View
+from breathcam.estimators.judge import forerunner
+from breathcam.estimators.judge.history import HZ
+from breathcam.estimators.judge.judge import Judge
+from breathcam.estimators.judge.vigil import HINDSIGHT
+from breathcam.frame import Region
+from breathcam.monitor import Timing, Why
+from breathcam.sources.simulator import Pose, Roll, Scene, Sway, Toy
+from tests.support.tiles import BREATH, CALM, COLUMNS, GRID, INFANT, TIMES, measured, sampled, swell
+from tests.support.timeline import Timeline, watch
+
+EVERYWHERE, RIGHT = ~GRID.none(), COLUMNS > 12
+FASTER = sampled(Scene(30, rate=45, seed=1).breath)
+
+
+def vigil(odds):
+    return lambda: lambda *_: np.array([odds] * HINDSIGHT + [-9])
+
+
+def sightings(judge, *movements, patience=0, arrival=None):
+    """By second. `arrival` is when a body moves on the right."""
+    seen = {}
+    for each in measured(*movements):
+        upheaval = Upheaval(RIGHT, RIGHT) if each.t == arrival else None
+        seen[int(each.t)] = judge.feed(View(each, EVERYWHERE, CALM, upheaval, patience=patience))
+    return seen
+
+
+def first_breathing(seen):
+    return min((second for second, sighting in seen.items() if sighting.breathing), default=None)
+
+
+def only_at_first(signs, rhythm, window):
+    return 9 if window.history.now < 8 * HZ else -9
+
+
+def test_a_rhythm_that_looks_like_a_chest_only_when_it_is_found_is_never_shown():
+    seen = sightings(Judge(INFANT, GRID, only_at_first, vigil(6)), (BREATH, swell()))
+    assert not any(sighting.place.any() or sighting.breaths for sighting in seen.values())
+
+
+def test_a_clear_chest_waits_two_seconds_and_not_at_all_while_an_alarm_is_pending():
+    pending, first = (
+        first_breathing(sightings(Judge(INFANT, GRID), (BREATH, swell()), patience=patience)) for patience in (30, 0)
+    )
+    assert 0 < first - pending <= 2
+
+
+def doubtful_on_the_left(signs, rhythm, window):
+    """Enough to be found, and then too little for its trial."""
+    if signs["strength"] < 5:
+        return -9
+    return 9 if RIGHT[rhythm.pattern.tiles[0]] or window.history.now < 8 * HZ else -9
+
+
+@pytest.mark.parametrize(
+    ("wave", "arrival", "kept", "taken"),
+    [(FASTER, 12, 60, False), (FASTER, None, 60, True), (FASTER, 12, 8, True), (BREATH, 12, 60, True)],
+    ids=["a newcomer", "there all along", "the first is long gone", "another part of the first"],
+)
+def test_a_second_chest_is_refused_only_as_a_newcomer(monkeypatch, wave, arrival, kept, taken):
+    monkeypatch.setattr(forerunner, "KEPT_SECONDS", kept)
+    judge = Judge(INFANT, GRID, doubtful_on_the_left, vigil(6))
+    seen = sightings(judge, (BREATH, swell(3)), (wave * (TIMES > 12), swell(16)), arrival=arrival)
+    assert seen[29].breathing == taken
+    assert seen[29].why == (None if taken else Why.TWO_CHESTS)
+
+
+@pytest.mark.parametrize("seed", [60134, 60144, 60230, 70136], ids=["sway", "swaying adult", "faint", "faint adult"])
+def test_a_sleeper_whom_it_cannot_follow_leaves_it_unarmed_and_it_says_why(seed, needs_ffmpeg):
+    chosen = enriched(episode("apnea", seed))
+    night = watch(replace(chosen.scene, seconds=chosen.apnea.at + chosen.apnea.seconds), profile=chosen.profile)
+    assert night.states() == {"searching"}
+    assert {reading.why for reading in night.readings(30, 45)} & {"too_faint", "not_a_chest"}
+
+
+def test_whoever_lies_down_beside_a_doubtful_sleeper_is_guarded_only_once_a_box_says_so(needs_ffmpeg):
+    chosen = enriched(episode("apnea", 60076))
+    frames = list(chosen.scene.frames())
+    night = Timeline([], profile=chosen.profile)
+    night.play(frame for frame in frames if frame.t < 115)
+    assert night.states() == {"searching"}
+    assert {reading.why for reading in night.readings(70)} == {"two_chests"}
+    night.monitor.set_regions(Region(0.7, 0, 0.3, 1), ())
+    night.play(frame for frame in frames if frame.t >= 115)
+    assert night.monitor.armed
+
+
+def test_a_sleeper_who_is_put_to_bed_beside_a_swinging_toy_is_guarded():
+    toy = Toy(0.85, 0.3, Sway(0.5, -1, 0.3), 2)
+    scene = Scene(60, size=(480, 352), pose=Pose(-0.6), rolls=(Roll(30, 4, 0.95, 0, 0),), effects=(toy,))
+    night = watch(scene)
+    assert night.states(0, 30) == {"searching"}
+    assert night.states(55) == {"breathing"}
+
+
+def test_the_search_is_spared_doubt_for_as_long_as_the_alarm_is_set_to_wait(monkeypatch):
+    patiences, feed = [], Judge.feed
+    monkeypatch.setattr(Judge, "feed", lambda judge, view: patiences.append(view.patience) or feed(judge, view))
+    night = watch(Scene(8, rate=None, size=(320, 240)), armed=True, timing=Timing(reacquire_seconds=5))
+    assert night.monitor.alarm
+    assert (patiences[0], patiences[-1]) == (5, 0)
