@@ -17,7 +17,7 @@ from breathcam.estimators.judge.follower import Follower
 from breathcam.estimators.judge.forerunner import Forerunner
 from breathcam.estimators.judge.history import HZ, History
 from breathcam.estimators.judge.obstacles import HOPEFUL, is_noise, obstacle
-from breathcam.estimators.judge.priors import doubt_of_place, doubt_of_rhythm, doubt_of_tone
+from breathcam.estimators.judge.priors import doubt_of_place, doubt_of_rate, doubt_of_rhythm, doubt_of_tone
 from breathcam.estimators.judge.scorer import Signs, fitted
 from breathcam.estimators.judge.trial import Trial
 from breathcam.estimators.judge.vigil import Weigher, fitted_network
@@ -42,6 +42,8 @@ ROAM = 3
 # After motion only the old place is searched at first: whoever came in with it may breathe more clearly, and faster.
 # That lasts so many of the sleeper's breaths, within these seconds.
 NEAR_FIRST_BREATHS, NEAR_FIRST_SECONDS = 4, (12, 22)
+# Seconds before the alarm from which any chest will do.
+LAST_RESORT_SECONDS = 5
 # Seconds after motion in which fidgets count as more of it. No alarm can be put off for longer by them.
 SETTLES_SECONDS = 30
 # Of the breath's depth. What is found next must be deeper, or it may be the heartbeat of a still chest.
@@ -221,7 +223,7 @@ class Judge:
         odds, paused = self._known.odds(rhythm.period) - doubt_of_rhythm(rhythm, window), self._follower
         if paused and self._confirmed and not paused.jolted:
             return odds + UNEXPECTED + self._known.odds_in_place(rhythm, window)
-        return odds + (EXPECTED if self._last else UNEXPECTED)
+        return odds + (EXPECTED if self._last else UNEXPECTED - doubt_of_rate(rhythm, window))
 
     def _doubt_of_place(self, rhythm: Rhythm) -> float:
         if self._follower:
@@ -239,7 +241,9 @@ class Judge:
     def _weigh(self, rhythm: Rhythm, window: Window, odds: float) -> Generator[None, None, bool]:
         """Returns whether the search is over."""
         evidence = self._evidence.add(rhythm.pattern.place, odds)
-        if not (odds > 0 and evidence >= FOUND and (follower := self._candidate(rhythm, window))):
+        if odds <= 0 or evidence < FOUND or self._must_wait(rhythm):
+            return False
+        if not (follower := self._candidate(rhythm, window)):
             return False
         # While an alarm is pending, the time that a trial takes could raise it.
         if self._patience:
@@ -248,6 +252,13 @@ class Judge:
             self._adopt(follower, review.rhythm, review.window, evidence)
         self._evidence.clear(self._grid.around(follower.pattern.place, ROAM))
         return True
+
+    def _must_wait(self, rhythm: Rhythm) -> bool:
+        """A far chest may be someone else's. It waits while the old place shows promise, and the alarm is not near."""
+        if not self._last or (rhythm.pattern.place & self._grid.around(self._home, 1)).any():
+            return False
+        left = self._patience - (self._history.now - self._calm_since) / HZ
+        return left > LAST_RESORT_SECONDS and bool(self._evidence.tiles[self._home].max() > 0)
 
     def _candidate(self, rhythm: Rhythm, window: Window) -> Follower | None:
         paused, last = self._follower, self._last
@@ -260,7 +271,7 @@ class Judge:
         # After motion the breath may well show far less, but is then no faster. In a pause it must be much as it was.
         slight = last and follower.usual_depth < HEARTBEAT_SHARE * last.usual_depth
         faster = log(last.period / follower.period) if last else 0
-        if not follower.running or (slight and faster > log(2)) or (paused and (slight or abs(faster) > 3 * WANDER)):
+        if not follower.running or (slight and faster > log(2)) or (paused and slight):
             return None
         return None if last and self._is_rim(follower, last, window) else follower
 

@@ -19,6 +19,9 @@ STEADY_CYCLES, CLOCK_DOUBT = 6, 3.5
 # What hangs or rests on a spring swings as a pure sine. A breath leaves over this share of its power beside one, and
 # a rhythm loses so many times the log of its shortfall.
 LEAST_IMPURITY, TONE_DOUBT = 0.05, 3
+# Below the profile's slowest rate lie a body's sway and, beside an infant, an adult's breath. Until the sleeper's own
+# rate is known, a rhythm loses so many times the log of its shortfall.
+SLOW_DOUBT = 25
 # A sleeper who is there is mostly found within so many seconds, or so many breaths if that is longer.
 FOUND_WITHIN, FOUND_WITHIN_BREATHS = 22, 6
 # After that a place loses so many times the log of the excess, up to so much: nobody comes without motion, and a toy
@@ -37,6 +40,10 @@ def doubt_of_rhythm(rhythm: Rhythm, window: Window) -> float:
 def doubt_of_tone(rhythm: Rhythm, window: Window) -> float:
     """Too dear to be asked of every rhythm."""
     return TONE_DOUBT * max(ln(LEAST_IMPURITY, impurity(rhythm, window)), 0)
+
+
+def doubt_of_rate(rhythm: Rhythm, window: Window) -> float:
+    return SLOW_DOUBT * max(log(rhythm.period / window.basis.slowest_period), 0)
 
 
 def doubt_of_place(seconds: float, rhythm: Rhythm, patience: float) -> float:
