@@ -25,3 +25,10 @@ def test_a_long_jerk_hides_only_the_breaths_that_it_touches_and_all_of_those():
     for t in np.arange(3, 12, 0.2):
         log.hide(t, t + 0.5)
     assert log.intervals(15) == [2, 2]
+
+
+def test_a_pause_counts_in_the_rate_though_a_jerk_led_into_it():
+    log = BreathLog()
+    log.times = [0, 2, 4, 12, 14, 16]
+    log.hide(3.5, 4.5)
+    assert log.intervals(16) == [2, 8, 2, 2]

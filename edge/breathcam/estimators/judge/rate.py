@@ -9,6 +9,8 @@ from statistics import fmean, median
 WINDOW, SHORTEST_BASIS = 20, 3
 # Seconds of rest from which the breaths before it and after it are counted apart.
 LONG_REST = WINDOW / 2
+# A stillness that is seen for so many usual breaths counts in the rate, though a jerk led into it.
+PAUSE_BREATHS = 2
 # A rate is withheld after a stillness of so many periods, kept within these seconds unless one breath takes longer.
 STALE_PERIODS, STALE_SOONEST, STALE_LATEST = 2.5, 5, 6.5
 # With fewer frames to a breath, a fast rate cannot be told from its alias.
@@ -48,10 +50,11 @@ class BreathLog:
 
     def intervals(self, now: float) -> list[float]:
         """The lengths of the window's breaths. At the slowest rates none may lie inside; then the newest stands in."""
-        spans = [
-            (before, after)
-            for before, after in pairwise(self.times)
-            if after - before < 0.7 * WINDOW and not any(before < end and start < after for start, end in self._hidden)
-        ]
+        spans = [(before, after) for before, after in pairwise(self.times) if after - before < 0.7 * WINDOW]
+        pause = PAUSE_BREATHS * median(after - before for before, after in spans) if spans else inf
+        spans = [span for span in spans if not (hidden := self._hidden_in(*span)) or span[1] - span[0] - hidden > pause]
         recent = [span for span in spans if span[1] > now - WINDOW]
         return [after - before for before, after in [span for span in recent if span[0] > now - WINDOW] or recent]
+
+    def _hidden_in(self, before: float, after: float) -> float:
+        return sum(max(min(end, after) - max(start, before), 0) for start, end in self._hidden)
