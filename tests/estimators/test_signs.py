@@ -103,3 +103,13 @@ def test_a_rhythm_that_is_no_chest_is_dropped_even_if_the_vigil_stays_in_two_min
     views = [View(each, everywhere, CALM, patience=30) for each in measured((BREATH, swell()))]
     followed = [view.measurement.t for view in views if judge.feed(view).place.any()]
     assert 17 < max(followed) < 23
+
+
+def test_breaths_that_go_on_much_faster_in_another_pattern_end_a_pause():
+    faster = sampled(Scene(30, rate=50, seed=1).breath)
+    movements = (BREATH * (TIMES < 14), swell()), (faster * (TIMES >= 14), swell()[::-1])
+    judge, everywhere = Judge(INFANT, GRID, lambda signs, *_: 9 if signs["strength"] > 5 else -9), ~GRID.none()
+    sightings = [judge.feed(View(each, everywhere, CALM, patience=30)) for each in measured(*movements)]
+    assert not all(sighting.breathing for sighting in sightings[14 * HZ :])
+    assert sightings[-1].breathing
+    assert judge.measure()[0] == pytest.approx(50, abs=3)

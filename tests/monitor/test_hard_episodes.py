@@ -38,6 +38,8 @@ def test_no_fault_when(name):
 
 RICH = {
     "a plant and a clock crowd the search after a turn": ("apnea", 60240),
+    "a clearer breather lies down far off as a faint one turns": ("apnea", 80047),
+    "an adult sways more slowly than anyone breathes": ("apnea", 80223),
     "what is left of a slow shake is as large as the breath": ("apnea", 40482),
     "a codec's noise comes in runs after the alarm": ("apnea", 40476),
     "a lamp changes how the breath shows just before a pause": ("apnea", 40506),
@@ -84,7 +86,9 @@ def test_no_fault_when_a_codecs_blocks_flap_in_a_pause_at_five_frames_a_second(n
     assert scored(enriched(episode("apnea", 40265))).faults == []
 
 
-@pytest.mark.parametrize("seed", [40007, 40014, 40307, 40468], ids=["plant", "other plant", "shake", "bands"])
+@pytest.mark.parametrize(
+    "seed", [40007, 40014, 40307, 40468, 80376], ids=["plant", "other plant", "shake", "bands", "adult"]
+)
 def test_an_impostor_does_not_stand_in_for_a_sleeper_who_is_too_faint(seed, needs_ffmpeg):
     result = scored(enriched(episode("apnea", seed)))
     assert result.unarmed

@@ -76,6 +76,7 @@ class Examiner:
         yield
         if not (rhythm := window.like(follower.pattern, usable)):
             return None
+        yield
         return Review(rhythm, window, self.examine(rhythm, window)[0], usable)
 
     def unmix(self, follower: Follower, usable: Mask) -> None:

@@ -28,7 +28,8 @@ class Fidgets:
 
     def learn(self) -> None:
         """Once a second while the sleeper is calm."""
-        self._seconds, self._learnt = 0, min(self._learnt + 1, USUAL_SECONDS)
+        self.end()
+        self._learnt = min(self._learnt + 1, USUAL_SECONDS)
         self._log_usual += (np.log(self._travel() + PIXELS / USUALS / 2) - self._log_usual) / self._learnt
 
     def look(self, tiles: Mask, depth: float) -> None:

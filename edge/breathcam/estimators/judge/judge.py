@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Generator, Iterator
 from itertools import islice
-from math import log
 
 import numpy as np
 
@@ -17,11 +16,20 @@ from breathcam.estimators.judge.follower import Follower
 from breathcam.estimators.judge.forerunner import Forerunner
 from breathcam.estimators.judge.history import HZ, History
 from breathcam.estimators.judge.obstacles import HOPEFUL, is_noise, obstacle
-from breathcam.estimators.judge.priors import doubt_of_place, doubt_of_rate, doubt_of_rhythm, doubt_of_tone
+from breathcam.estimators.judge.priors import (
+    EXPECTED,
+    UNEXPECTED,
+    doubt_of_place,
+    doubt_of_rate,
+    doubt_of_rhythm,
+    doubt_of_tone,
+)
 from breathcam.estimators.judge.scorer import Signs, fitted
+from breathcam.estimators.judge.strangers import note_strangers
 from breathcam.estimators.judge.trial import Trial
 from breathcam.estimators.judge.vigil import Weigher, fitted_network
-from breathcam.estimators.judge.window import REACH, WANDER, Rhythm, Window, distances
+from breathcam.estimators.judge.whereabouts import ROAM, Whereabouts
+from breathcam.estimators.judge.window import Rhythm, Window, distances
 from breathcam.estimators.why import Why
 from breathcam.profiles import Profile
 
@@ -30,18 +38,10 @@ from breathcam.profiles import Profile
 SEARCH_SECONDS, QUIET_SECONDS, IDLE_SECONDS = 1, 2, 4
 # Seconds between checks on a chest that is followed. They are twice as far apart once nothing more can be proved.
 FOLLOWING_SECONDS = 3
-# The log odds of a chest before any sign is seen. Just after the sleeper has moved one is expected, and what else in
-# the room looks like one is known.
-UNEXPECTED, EXPECTED = -0.8, 0.75
 # Seconds of breaths after its finding that bear a chest out. Until then the sleeper may yet be elsewhere.
 CONFIRMING_SECONDS = 5
 # Rhythms that one search examines.
 CANDIDATES = 3
-# Tiles around the old place and around the body's motion within which the sleeper is sought again.
-ROAM = 3
-# After motion only the old place is searched at first: whoever came in with it may breathe more clearly, and faster.
-# That lasts so many of the sleeper's breaths, within these seconds.
-NEAR_FIRST_BREATHS, NEAR_FIRST_SECONDS = 4, (12, 22)
 # Seconds before the alarm from which any chest will do.
 LAST_RESORT_SECONDS = 5
 # Seconds after motion in which fidgets count as more of it. No alarm can be put off for longer by them.
@@ -75,8 +75,7 @@ class Judge:
         self._trust = 0.0  # the evidence that what is followed is a chest
         self._patience = 0.0
         self._nowhere = grid.none()
-        self._home = self._area = ~self._nowhere  # around the last place; and where it may have gone
-        self._watched = self._area
+        self._where = Whereabouts(grid, self._examiner.allowed)
         self._tried = 0  # samples that failed trials have kept from the search since the last motion
         self._calm_since = self._sought_since = self._trusted_at = 0
         self._reported = -np.inf  # the last breath's time
@@ -94,18 +93,18 @@ class Judge:
                 self._sought_since = self._history.now
                 follower.advance(self._history.now)
                 if follower.restless:
-                    self._unsettle(Upheaval(self._home, self._home))
+                    self._unsettle(Upheaval(self._where.home, self._where.home))
             if self._history.now % HZ == 0:
                 self._look_for_fidgets()
             next(self._searches)
         if not (follower := self._follower):
-            return Sighting(self._nowhere, self._watched, restless=self._fidgets.going_on, why=self._why)
+            return Sighting(self._nowhere, self._where.watched, restless=self._fidgets.going_on, why=self._why)
         breaths = follower.breaths_after(self._reported)
         self._reported = max((self._reported, *breaths))
         why = None if follower.running else Why.STILL
         return Sighting(
             follower.pattern.place,
-            self._watched,
+            self._where.watched,
             breaths,
             follower.running,
             follower.last_breath,
@@ -132,18 +131,16 @@ class Judge:
         self._searches, self._sought_since, self._tried = self._search_for_ever(), self._history.now, 0
         if self._follower and tiles[self._follower.pattern.place].all():
             self._follower.keep_within(tiles)
+            self._where.allow(tiles)
         else:
             self._follower = self._last = None
-            self._home = self._area = ~self._nowhere
-            self._known = Acquaintance(self._grid)
-        self._watched = self._area & tiles
+            self._where, self._known = Whereabouts(self._grid, tiles), Acquaintance(self._grid)
 
     def _unsettle(self, upheaval: Upheaval) -> None:
         """The old pattern says where to look first, and nothing more."""
         if self._follower:
             self._follower, self._searches = None, self._search_for_ever()
-        self._area = self._area | self._grid.around(upheaval.trail, ROAM)
-        self._watched = self._area & self._examiner.allowed
+        self._where.widen(upheaval.trail)
         if upheaval.now.any():
             self._calm_since = self._examiner.moved_at[upheaval.now] = self._history.now
             self._tried = 0
@@ -155,7 +152,7 @@ class Judge:
             self._fidgets.learn()
         elif self._last and 2 * HZ < self._history.now - self._calm_since < SETTLES_SECONDS * HZ:
             busy = self._grid.around(self._examiner.habit > BUSY, 1)
-            self._fidgets.look(self._watched & ~busy, self._last.usual_depth)
+            self._fidgets.look(self._where.watched & ~busy, self._last.usual_depth)
         else:
             self._fidgets.end()
 
@@ -206,8 +203,7 @@ class Judge:
     def _area_to_search(self, calm: float) -> Mask:
         if (paused := self._follower) and self._confirmed:
             return self._grid.around(paused.pattern.place, ROAM - 1 if paused.jolted else 0)
-        breaths = NEAR_FIRST_BREATHS * self._last.period / HZ if self._last else 0
-        return self._home if calm < np.clip(breaths, *NEAR_FIRST_SECONDS) else self._area
+        return self._where.to_search(calm, self._last.period / HZ if self._last else 0)
 
     def _rhythms(self, longest: int, area: Mask) -> Iterator[tuple[Rhythm, Window] | None]:
         """None after other work. A long window shows faint breathing best; a short one is sooner rid of a fidget."""
@@ -255,10 +251,9 @@ class Judge:
 
     def _must_wait(self, rhythm: Rhythm) -> bool:
         """A far chest may be someone else's. It waits while the old place shows promise, and the alarm is not near."""
-        if not self._last or (rhythm.pattern.place & self._grid.around(self._home, 1)).any():
-            return False
         left = self._patience - (self._history.now - self._calm_since) / HZ
-        return left > LAST_RESORT_SECONDS and bool(self._evidence.tiles[self._home].max() > 0)
+        promising = bool(self._evidence.tiles[self._where.home].max() > 0)
+        return left > LAST_RESORT_SECONDS and promising and self._where.is_far(rhythm.pattern.place)
 
     def _candidate(self, rhythm: Rhythm, window: Window) -> Follower | None:
         paused, last = self._follower, self._last
@@ -268,10 +263,9 @@ class Judge:
         if not paused and self._history.now - self._sought_since < SHORTEST_WINDOW * HZ:
             return None
         follower = Follower(rhythm, window, self._profile, self._weigher())
-        # After motion the breath may well show far less, but is then no faster. In a pause it must be much as it was.
+        # After motion the breath may well show far less, but is then no faster. In a pause it may not.
         slight = last and follower.usual_depth < HEARTBEAT_SHARE * last.usual_depth
-        faster = log(last.period / follower.period) if last else 0
-        if not follower.running or (slight and faster > log(2)) or (paused and slight):
+        if not follower.running or (last and slight and (paused or last.period > 2 * follower.period)):
             return None
         return None if last and self._is_rim(follower, last, window) else follower
 
@@ -291,17 +285,12 @@ class Judge:
         self._trust, self._trusted_at, self._tried = evidence + FOUND, self._history.now, 0
         self._known.learn(rhythm, window, anew=True)
         self._reported = max(self._reported, self._history.time(self._history.now - follower.period))
-        self._settle(follower)
+        self._where.settle(follower.pattern.place, confirmed=self._confirmed)
 
     def _is_rim(self, follower: Follower, last: Follower, window: Window) -> bool:
         covered = self._examiner.last_motion(last.pattern.place) >= window.first
         lately = self._history.now - last.moved_until < RIM_SECONDS * HZ
         return bool(covered and lately and follower.usual_depth < RIM_SHARE * last.usual_depth)
-
-    def _settle(self, follower: Follower) -> None:
-        self._home = self._grid.around(follower.pattern.place, ROAM)
-        self._area = self._home if self._confirmed else self._area | self._home
-        self._watched = self._area & self._examiner.allowed
 
     def _check(self, follower: Follower) -> Iterator[None]:
         """Is it still a chest, and where does it show best now? And does anything else in the room pass for one?"""
@@ -319,24 +308,8 @@ class Judge:
             follower.renew(rhythm, window)
             self._known.learn(rhythm, window)
             self._confirmed |= follower.moved_until - follower.found_at > CONFIRMING_SECONDS * HZ
-            self._settle(follower)
+            self._where.settle(follower.pattern.place, confirmed=self._confirmed)
         yield
         self._examiner.unmix(follower, review.usable)
         yield
-        self._note_strangers(rhythm, window)
-
-    def _note_strangers(self, own: Rhythm, window: Window) -> None:
-        body = self._grid.around(own.pattern.place | window.followers(own), 1)
-        self._known.pass_time(FOLLOWING_SECONDS, body)
-        self._evidence.begin_search(FOLLOWING_SECONDS)
-        self._evidence.clear(body)
-        window.take_out(own)
-        if not (other := window.strongest(self._evidence.claims(), self._examiner.quiet & ~body)):
-            return
-        # What keeps time with the breath or twice its rate, or lies within its reach, is another part of the sleeper.
-        in_time = min(abs(log(harmonic * other.period / own.period)) for harmonic in (1, 2)) < WANDER * 1.5
-        if in_time or distances(self._grid, int(own.pattern.tiles[0]))[other.pattern.tiles[0]] <= REACH:
-            return
-        odds = self._examiner.examine(other, window)[0] + EXPECTED + self._known.odds(other.period)  # as after a turn
-        if self._evidence.add(other.pattern.place, odds) >= FOUND:
-            self._known.meet_stranger(self._grid.around(other.pattern.place, ROAM - 1) & ~body, other.period)
+        yield from note_strangers(review, FOLLOWING_SECONDS, self._examiner, self._evidence, self._known)

@@ -7,6 +7,9 @@ from breathcam.estimators.judge.scorer import ln
 from breathcam.estimators.judge.steadiness import impurity, in_time_with_clock
 from breathcam.estimators.judge.window import Rhythm, Window
 
+# The log odds of a chest before any sign is seen. Just after the sleeper has moved one is expected, and what else in
+# the room looks like one is known.
+UNEXPECTED, EXPECTED = -0.8, 0.75
 # Among hundreds of channels, noise often keeps time for a few seconds. A window of less than so many loses so many
 # times the log of its shortfall.
 LONG_ENOUGH, SHORT_WINDOW_DOUBT = 12, 2

@@ -16,6 +16,8 @@ PAR = 5
 PASSED, FAILED, LONGEST = 7, -6, 20
 # Beyond this clarity, each unit counts so many times. Where a clear chest's breaths falter, the sleeper is the cause.
 CLEAR, CLARITY_WORTH = 4, 2
+# Samples that a review takes.
+REVIEW_SAMPLES = 2
 # Seconds between lessons in what else moves its tiles. The pattern stays, or it would be fitted to the new frames too.
 UNMIX_SECONDS = 3
 
@@ -35,7 +37,7 @@ class Trial:
         follower, examiner, proof = self._follower, self._examiner, 0.0
         began = examiner.history.now
         for second in range(1, LONGEST + 1):
-            while examiner.history.now < began + second * HZ - 1:
+            while examiner.history.now < began + second * HZ - REVIEW_SAMPLES:
                 yield
             review = yield from examiner.review(follower, self._off_limits)
             moved = examiner.last_motion(follower.pattern.place) >= follower.running_since

@@ -1,0 +1,33 @@
+"""While the sleeper breathes, notes what else in the room passes for a chest."""
+
+from collections.abc import Iterator
+from math import log
+
+from breathcam.estimators.judge.acquaintance import Acquaintance
+from breathcam.estimators.judge.evidence import FOUND, Evidence
+from breathcam.estimators.judge.examiner import Examiner, Review
+from breathcam.estimators.judge.priors import EXPECTED
+from breathcam.estimators.judge.whereabouts import ROAM
+from breathcam.estimators.judge.window import REACH, WANDER, distances
+
+
+def note_strangers(
+    review: Review, seconds: float, examiner: Examiner, evidence: Evidence, known: Acquaintance
+) -> Iterator[None]:
+    """Yields between its stages. The review stands for so many seconds."""
+    own, window, grid = review.rhythm, review.window, examiner.history.grid
+    body = grid.around(own.pattern.place | window.followers(own), 1)
+    known.pass_time(seconds, body)
+    evidence.begin_search(seconds)
+    evidence.clear(body)
+    window.take_out(own)
+    if not (other := window.strongest(evidence.claims(), examiner.quiet & ~body)):
+        return
+    # What keeps time with the breath or twice its rate, or lies within its reach, is another part of the sleeper.
+    in_time = min(abs(log(harmonic * other.period / own.period)) for harmonic in (1, 2)) < WANDER * 1.5
+    if in_time or distances(grid, int(own.pattern.tiles[0]))[other.pattern.tiles[0]] <= REACH:
+        return
+    yield
+    odds = examiner.examine(other, window)[0] + EXPECTED + known.odds(other.period)  # as after a turn
+    if evidence.add(other.pattern.place, odds) >= FOUND:
+        known.meet_stranger(grid.around(other.pattern.place, ROAM - 1) & ~body, other.period)
