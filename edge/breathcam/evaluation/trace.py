@@ -19,6 +19,7 @@ WAVEFORM_HZ = 10
 PAUSE = "pause"
 STATES = (*State, PAUSE)
 _LEAST_PAUSE_SECONDS = 5  # more than the rest between two of the slowest breaths
+_USUAL_REACH = 0.75  # of a breath from its middle
 _DRIFT_SECONDS = 2  # the width of the smoothing that is taken for drift; it spares half of the slowest breath
 _UNNOTICED_SECONDS = 2  # that a roll has been going on when it is called motion
 _MAX_SAMPLE_SECONDS = 0.5  # samples further apart have a gap between them
@@ -68,7 +69,8 @@ class Trace:
         first = max(0, math.ceil(times[0] * WAVEFORM_HZ))
         grid = np.arange(first, math.floor(times[-1] * WAVEFORM_HZ) + 1) / WAVEFORM_HZ
         even = np.interp(grid, times, values)
-        level = even - cv2.GaussianBlur(even[np.newaxis], (0, 1), _DRIFT_SECONDS * WAVEFORM_HZ)[0]
+        drift = _smoothed(even)
+        level = even - _smoothed(even.clip(drift - _USUAL_REACH, drift + _USUAL_REACH))  # or a sigh lifts the drift
         after = np.searchsorted(times, grid).clip(1, len(times) - 1)
         level[times[after] - times[after - 1] > _MAX_SAMPLE_SECONDS] = math.nan
         # The drift under the newest samples was only a guess, so they are written again.
@@ -100,3 +102,7 @@ class Trace:
         if self.breathing is None or self.breathing.shape != insight.breathing.shape:
             self.breathing, self.picture = np.zeros_like(insight.breathing), picture()
         self.breathing += insight.breathing
+
+
+def _smoothed(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.asarray(cv2.GaussianBlur(values[np.newaxis], (0, 1), _DRIFT_SECONDS * WAVEFORM_HZ)[0], np.float64)
