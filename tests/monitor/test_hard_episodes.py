@@ -1,11 +1,13 @@
 """Random episodes in which two things go wrong together."""
 
+from statistics import median
+
 import pytest
 
 from bench.accuracy.episode_generator import enriched, episode
-from bench.accuracy.episodes import score
+from bench.accuracy.episodes import ON_TIME, score
 from breathcam.estimators.judge import priors
-from tests.support.timeline import watch
+from tests.support.timeline import Timeline, watch
 
 HARD = {
     "the sleeper rolls just as a second one comes in": ("apnea", 1024),
@@ -42,7 +44,6 @@ RICH = {
     "an adult sways more slowly than anyone breathes": ("apnea", 80223),
     "what is left of a slow shake is as large as the breath": ("apnea", 40482),
     "a codec's noise comes in runs after the alarm": ("apnea", 40476),
-    "a lamp changes how the breath shows just before a pause": ("apnea", 40506),
     "a toy swings at an adult's pace from the start": ("empty", 30180),
     "a toy begins to swing unevenly where nobody has come": ("empty", 30163),
     "key frames come 0.8 s apart": ("empty", 40140),
@@ -63,6 +64,15 @@ BARELY_SEEN = {"the breath had hidden a shake, and a twitch comes": 7056, "it is
 @pytest.mark.parametrize("name", BARELY_SEEN)
 def test_no_fault_with_a_chest_too_faint_to_arm_on_if_armed_already_when(name, needs_ffmpeg):
     assert scored(enriched(episode("apnea", BARELY_SEEN[name])), armed=True).faults == []
+
+
+def test_a_lamp_that_changes_how_the_breath_shows_hides_no_pause(needs_ffmpeg):
+    """The delay varies by seconds with the frame on which the monitor starts, so several are tried."""
+    chosen = enriched(episode("apnea", 40506))
+    frames = list(chosen.scene.frames())
+    results = [score(chosen, 40506, Timeline(frames[first:]).lines) for first in range(0, 10, 2)]
+    assert all(result.delay is not None and not result.false_rate_seconds for result in results)
+    assert abs(median(result.delay for result in results)) <= ON_TIME
 
 
 def test_a_shadow_that_the_breath_had_hidden_ends_no_alarm(needs_ffmpeg):
@@ -100,3 +110,10 @@ def test_one_slow_swell_of_a_still_chest_does_not_restart_the_clock():
     assert result.delay is not None
     assert result.delay < 5
     assert result.false_rate_seconds == 0
+
+
+def test_the_count_does_not_run_away_to_the_ripple_of_a_fast_shake(needs_ffmpeg):
+    chosen = enriched(episode("sleep", 80027))
+    rates = watch(chosen.scene, profile=chosen.profile).rates(240)
+    assert len(rates) > 50
+    assert rates == pytest.approx([chosen.scene.rate] * len(rates), abs=5)

@@ -1,6 +1,7 @@
 """Follows a finding in silence, until frames that the search never saw have shown that it can be guarded.
 
 The best of hundreds of channels flatters any window. A sway, or a chest that barely shows, soon falls short afterwards.
+The pattern is not renewed meanwhile, or it would be fitted to the new frames too.
 """
 
 from collections.abc import Iterator
@@ -18,8 +19,6 @@ PASSED, FAILED, LONGEST = 7, -6, 20
 CLEAR, CLARITY_WORTH = 4, 2
 # Samples that a review takes.
 REVIEW_SAMPLES = 2
-# Seconds between lessons in what else moves its tiles. The pattern stays, or it would be fitted to the new frames too.
-UNMIX_SECONDS = 3
 
 
 class Trial:
@@ -48,6 +47,3 @@ class Trial:
             if not FAILED <= proof < PASSED:
                 self.passed = review if proof > 0 else None
                 return
-            if second % UNMIX_SECONDS == 1:
-                yield
-                examiner.unmix(follower, review.usable)
