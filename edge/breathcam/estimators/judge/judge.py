@@ -76,7 +76,7 @@ class Judge:
         self._patience = 0.0
         self._nowhere = grid.none()
         self._where = Whereabouts(grid, self._examiner.allowed)
-        self._tried = 0  # samples that failed trials have kept from the search since the last motion
+        self._tried = 0  # samples that trials have kept from the search since the last motion or chest
         self._calm_since = self._sought_since = self._trusted_at = 0
         self._reported = -np.inf  # the last breath's time
         self._why = Why.SETTLING
@@ -90,7 +90,7 @@ class Judge:
             self._unsettle(view.upheaval)
         for _ in self._history.feed(view.measurement):
             if follower := self._follower:
-                self._sought_since = self._history.now
+                self._sought_since, self._tried = self._history.now, 0
                 follower.advance(self._history.now)
                 if follower.restless:
                     self._unsettle(Upheaval(self._where.home, self._where.home))
@@ -263,7 +263,7 @@ class Judge:
         if not paused and self._history.now - self._sought_since < SHORTEST_WINDOW * HZ:
             return None
         follower = Follower(rhythm, window, self._profile, self._weigher())
-        # After motion the breath may well show far less, but is then no faster. In a pause it may not.
+        # After motion the breath may well show far less, but is then no faster. In a pause nothing slight is taken.
         slight = last and follower.usual_depth < HEARTBEAT_SHARE * last.usual_depth
         if not follower.running or (last and slight and (paused or last.period > 2 * follower.period)):
             return None
@@ -282,7 +282,7 @@ class Judge:
     def _adopt(self, follower: Follower, rhythm: Rhythm, window: Window, evidence: float) -> None:
         self._confirmed = self._last is None
         self._follower = self._last = follower
-        self._trust, self._trusted_at, self._tried = evidence + FOUND, self._history.now, 0
+        self._trust, self._trusted_at = evidence + FOUND, self._history.now
         self._known.learn(rhythm, window, anew=True)
         self._reported = max(self._reported, self._history.time(self._history.now - follower.period))
         self._where.settle(follower.pattern.place, confirmed=self._confirmed)
