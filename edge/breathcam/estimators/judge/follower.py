@@ -44,7 +44,8 @@ DEPTH_OF_SIZE = 2.8
 JERK, RESTLESS_SECONDS, RESTLESS_WINDOW = 2, 5, 8
 # The share of a renewed pattern that is new.
 RENEWAL = 0.35
-# A count that is so many times as fast as the chest's spectrum is of a ripple on the breaths, and begins anew.
+# A count beyond the profile's range that is so many times as fast as the chest's spectrum is of a ripple on the
+# breaths, and begins anew. Within the range the spectrum may be the one that errs: a sigh can halve its rate.
 RUNAWAY = 1.8
 # Depth over noise at which noise stops lowering the quality.
 SPOTLESS = 20
@@ -159,7 +160,7 @@ class Follower:
         scale = np.sign(band @ (old * rhythm.cosines)) * np.sqrt(power / (band @ np.square(rhythm.cosines) + TINY))
         pattern = self.pattern.towards(rhythm.pattern.times(scale), RENEWAL)
         self._use(pattern.times(np.sqrt(power / (band @ np.square(window.cosines_of(pattern)) + TINY))))
-        if rhythm.period > RUNAWAY * self.period:
+        if self._tally.too_fast and rhythm.period > RUNAWAY * self.period:
             self._tally.forget(self._now)
             self._tally.period = rhythm.period
 

@@ -38,12 +38,17 @@ class Tally:
     """Chooses the likeliest run of breaths among the peaks (Viterbi): evenly spaced, with deep dips between."""
 
     def __init__(self, profile: Profile, period: float, first_sample: int) -> None:
+        self._shortest = 60 * HZ / profile.fastest_rate
         self._periods = 0.85 * 60 * HZ / profile.fastest_rate, 1.2 * 60 * HZ / profile.slowest_rate
         self.values: deque[float] = deque(maxlen=SAMPLES)
         self._peaks: deque[_Peak] = deque()
         self._now, self._low, self._rising = first_sample - 1, inf, False
         self._depth = 0.0
         self.period = period  # samples
+
+    @property
+    def too_fast(self) -> bool:
+        return self.period < self._shortest
 
     def feed(self, value: float, depth: float, noise: float) -> None:
         values, self._depth = self.values, depth
