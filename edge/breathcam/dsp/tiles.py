@@ -75,6 +75,13 @@ class Grid:
         grown = cv2.dilate(mask.view(np.uint8).reshape(self.shape), np.ones((2 * reach + 1,) * 2, np.uint8))
         return grown.ravel().view(np.bool_)
 
+    def filled(self, tiles: Mask) -> Mask:
+        """Their convex hull."""
+        hull = np.zeros(self.shape, np.uint8)
+        if tiles.any():
+            cv2.fillConvexPoly(hull, cv2.convexHull(cv2.findNonZero(tiles.reshape(self.shape).view(np.uint8))), 1)
+        return hull.ravel().view(np.bool_)
+
     def joined_to(self, seed: Mask, mask: Mask) -> Mask:
         """The connected parts of `mask` that hold a tile of `seed`."""
         count, labels = cv2.connectedComponents(mask.view(np.uint8).reshape(self.shape))

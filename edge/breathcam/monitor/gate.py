@@ -12,6 +12,8 @@ TILE_CHANGED = 40
 # Tiles that must move together to be a body or an arm, and the share of the breathing place that they must reach.
 BODY_TILES = 6
 PLACE_SHARE = 0.5
+# Motion that comes within so many tiles of the breathing place reaches it too, if it lies all round it.
+COVER_TILES = 2
 # Seconds. A twitch, a knock or a lamp is over sooner than the first; a thrashing child rests less than the second.
 BEGINS_AFTER = 1.1
 ENDS_AFTER = 1.5
@@ -59,4 +61,7 @@ class MotionGate:
         # Only a body's outline and patterns show its motion, so the gaps between them are filled.
         body = grid.joined_to(self._trail | (place if place.any() else watched), grid.around(moved, 1))
         reaches = self.moving or np.count_nonzero(body & place) >= PLACE_SHARE * np.count_nonzero(place)
+        if not reaches:  # the middle of a plain cover shows none of it
+            body = grid.filled(grid.joined_to(grid.around(place, COVER_TILES), grid.around(moved, 1)) & moved)
+            reaches = body[place].all()
         return body if reaches and np.count_nonzero(body & moved) >= BODY_TILES else self._nowhere
