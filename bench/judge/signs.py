@@ -16,8 +16,9 @@ from bench.judge.vigil.drills import sketched_drills
 from bench.judge.workers import add_worker_options, spread_out
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Grid
+from breathcam.estimators.judge.examiner import fitted_odds
 from breathcam.estimators.judge.judge import Judge
-from breathcam.estimators.judge.scorer import Signs, fitted
+from breathcam.estimators.judge.scorer import Signs
 from breathcam.estimators.judge.vigil import Weigher, fitted_network
 from breathcam.estimators.judge.window import Rhythm, Window
 from breathcam.measuring.measurer import Measurer
@@ -46,7 +47,7 @@ def signs_of(profile: str, path: Path) -> dict[str, list[Signs]]:
     def chest_odds(signs: Signs, rhythm: Rhythm, window: Window) -> float:
         found["chest"] += [signs] * (window is not searched[0])
         searched[0] = window
-        return fitted("chest")(signs)
+        return fitted_odds(signs, rhythm, window)
 
     def weigher() -> Weigher:
         weigh = fitted_network().weigher()

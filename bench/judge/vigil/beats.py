@@ -1,5 +1,6 @@
 """Cues with their truth, beat by beat, from one lesson."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -10,16 +11,15 @@ from bench.judge.lessons import Lesson
 from bench.judge.rooms import Rng
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Mask
-from breathcam.estimators.judge.chest_signs import chest_signs
-from breathcam.estimators.judge.examiner import BUSY, CHECKED_SECONDS, SHORTEST_WINDOW, window_seconds
+from breathcam.estimators.judge.examiner import SHORTEST_WINDOW, Examiner, fitted_odds
 from breathcam.estimators.judge.follower import Follower
 from breathcam.estimators.judge.history import HZ, History
 from breathcam.estimators.judge.judge import CANDIDATES, FOLLOWING_SECONDS
-from breathcam.estimators.judge.scorer import Signs, fitted
+from breathcam.estimators.judge.scorer import Signs
 from breathcam.estimators.judge.vigil import HINDSIGHT, Network
 from breathcam.estimators.judge.window import Window
 from breathcam.measuring.measurement import Measurement
-from breathcam.profiles import PROFILES, Profile
+from breathcam.profiles import PROFILES
 from breathcam.sources.simulator import Scene
 
 # The log odds that a teacher gives, and the beats that it takes to notice a change, as a pupil will.
@@ -69,33 +69,31 @@ def beats_of(lesson: Lesson, measurements: list[Measurement], pupil: Network | N
     """As the judge finds and keeps a chest, but told the truth, and many times as quickly. None if it never shows."""
     profile, truth, grid = PROFILES[lesson.profile], Truth(lesson), measurements[0].grid
     history, teacher, follower = History(grid), Teacher(lesson.scene, pupil), None
+    examiner = Examiner(history, profile, fitted_odds)
     # Each part of the tiles gives a waveform with noise of its own.
-    allowed = rng.random(grid.count) < rng.choice([0.5, 1])
+    examiner.allowed = rng.random(grid.count) < rng.choice([0.5, 1])
     due, every = rng.uniform(SHORTEST_WINDOW + 1, 14) * HZ, FOLLOWING_SECONDS * HZ * rng.choice([1, 2])
     for view in views(measurements):
+        examiner.habit = view.habit
         for _ in history.feed(view.measurement):
             if follower:
                 follower.advance(history.now)
             if history.now < due or (follower and not follower.running):
                 continue
-            usable, due = allowed & (view.habit < BUSY), history.now + (every if follower else 2 * HZ)
+            due = history.now + (every if follower else 2 * HZ)
             if follower:
-                _renew(follower, history, profile, usable, view.habit)
+                list(_renew(follower, examiner))
                 continue
-            window = Window(history, min(history.now // HZ, window_seconds(profile)) * HZ, profile)
-            rhythms = islice(window.rhythms(np.ones(grid.count, np.float32), usable), CANDIDATES)
+            window = Window(history, examiner.seconds_since(0) * HZ, profile)
+            rhythms = islice(window.rhythms(np.ones(grid.count, np.float32), examiner.quiet), CANDIDATES)
             if chest := next((rhythm for rhythm in rhythms if truth.of_rhythm(rhythm, window)), None):
                 follower = Follower(chest, window, profile, teacher)
     return teacher.notes() if follower else None
 
 
-def _renew(follower: Follower, history: History, profile: Profile, usable: Mask, habit: Floats) -> None:
+def _renew(follower: Follower, examiner: Examiner) -> Iterator[None]:
     """By the fitted scorer. A pattern that is renewed only in true breathing would give the truth away."""
-    seconds = min((history.now - follower.running_since) // HZ, CHECKED_SECONDS + int(follower.period / HZ))
-    if seconds >= SHORTEST_WINDOW:
-        window = Window(history, seconds * HZ, profile)
-        if rhythm := window.like(follower.pattern, usable):
-            if fitted("chest")(chest_signs(rhythm, window, habit)) > 0:
-                follower.renew(rhythm, window)
-            if follower.surely_breathing:
-                follower.cancel(0, usable)
+    if review := (yield from examiner.review(follower, examiner.history.grid.none())):
+        if review.odds > 0:
+            follower.renew(review.rhythm, review.window)
+        examiner.unmix(follower, review.usable)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from breathcam.dsp.arrays import Floats
+from breathcam.dsp.arrays import Floats, Indices
 from breathcam.dsp.tiles import Mask
 from breathcam.estimators.judge.chest_signs import chest_signs
 from breathcam.estimators.judge.follower import Follower
 from breathcam.estimators.judge.history import HZ, SAMPLES, History
-from breathcam.estimators.judge.scorer import Signs
+from breathcam.estimators.judge.scorer import Signs, fitted
 from breathcam.estimators.judge.window import Rhythm, Window
 from breathcam.profiles import Profile
 
@@ -20,8 +20,14 @@ SHORTEST_WINDOW, LONGEST_WINDOW = 6, 24
 CHECKED_SECONDS = 12
 # A tile that moves far in this share of the time holds nothing as slight as a breath.
 BUSY = 0.3
+# Samples that a review takes: it yields so many times.
+REVIEW_SAMPLES = 2
 
 ChestOdds = Callable[[Signs, Rhythm, Window], float]
+
+
+def fitted_odds(signs: Signs, rhythm: Rhythm, window: Window) -> float:
+    return fitted("chest")(signs)
 
 
 def window_seconds(profile: Profile) -> int:
@@ -55,7 +61,7 @@ class Examiner:
         seconds = min((self.history.now - sample) // HZ, window_seconds(self._profile))
         return seconds if seconds >= SHORTEST_WINDOW else 0
 
-    def last_motion(self, tiles: Mask) -> int:
+    def last_motion(self, tiles: Mask | Indices) -> int:
         return int(self.moved_at[tiles].max())
 
     def usable(self, window: Window, off_limits: Mask) -> Mask:
@@ -81,5 +87,5 @@ class Examiner:
 
     def unmix(self, follower: Follower, usable: Mask) -> None:
         if follower.surely_breathing:  # in a pause the sway would be taken for the breath, and the breath unmixed
-            moved = int(self.moved_at[follower.pattern.tiles].max())
+            moved = self.last_motion(follower.pattern.tiles)
             follower.cancel(moved + 1, usable & (self.moved_at <= max(moved, self.history.now - SAMPLES)))

@@ -10,7 +10,7 @@ from breathcam.dsp.tiles import Grid, Mask
 from breathcam.estimators.base import Sighting, Upheaval, View
 from breathcam.estimators.judge.acquaintance import Acquaintance
 from breathcam.estimators.judge.evidence import DOUBT, FOUND, SUREST, Evidence, added
-from breathcam.estimators.judge.examiner import BUSY, SHORTEST_WINDOW, ChestOdds, Examiner, Review
+from breathcam.estimators.judge.examiner import BUSY, SHORTEST_WINDOW, ChestOdds, Examiner, Review, fitted_odds
 from breathcam.estimators.judge.fidgets import Fidgets
 from breathcam.estimators.judge.follower import Follower
 from breathcam.estimators.judge.forerunner import Forerunner
@@ -24,7 +24,7 @@ from breathcam.estimators.judge.priors import (
     doubt_of_rhythm,
     doubt_of_tone,
 )
-from breathcam.estimators.judge.scorer import Signs, fitted
+from breathcam.estimators.judge.scorer import Signs
 from breathcam.estimators.judge.strangers import note_strangers
 from breathcam.estimators.judge.trial import Trial
 from breathcam.estimators.judge.vigil import Weigher, fitted_network
@@ -60,7 +60,7 @@ class Judge:
         self,
         profile: Profile,
         grid: Grid,
-        chest_odds: ChestOdds = lambda signs, *_: fitted("chest")(signs),
+        chest_odds: ChestOdds = fitted_odds,
         weigher: Callable[[], Weigher] | None = None,
     ) -> None:
         self._profile, self._grid = profile, grid
@@ -180,7 +180,8 @@ class Judge:
             return True
         calm = (self._history.now - self._calm_since) / HZ
         self._evidence.begin_search(min(seconds, QUIET_SECONDS))
-        self._forerunner.begin_search(min(seconds, QUIET_SECONDS))
+        if not self._last:
+            self._forerunner.begin_search(min(seconds, QUIET_SECONDS))
         examined: list[tuple[float, Signs]] = []
         contested = False
         for found in self._rhythms(longest, self._area_to_search(calm)):

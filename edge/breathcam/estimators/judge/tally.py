@@ -39,7 +39,7 @@ class Tally:
 
     def __init__(self, profile: Profile, period: float, first_sample: int) -> None:
         self._shortest = 60 * HZ / profile.fastest_rate
-        self._periods = 0.85 * 60 * HZ / profile.fastest_rate, 1.2 * 60 * HZ / profile.slowest_rate
+        self._periods = 0.85 * self._shortest, 1.2 * 60 * HZ / profile.slowest_rate
         self.values: deque[float] = deque(maxlen=SAMPLES)
         self._peaks: deque[_Peak] = deque()
         self._now, self._low, self._rising = first_sample - 1, inf, False

@@ -7,7 +7,7 @@ The pattern is not renewed meanwhile, or it would be fitted to the new frames to
 from collections.abc import Iterator
 
 from breathcam.dsp.tiles import Mask
-from breathcam.estimators.judge.examiner import Examiner, Review
+from breathcam.estimators.judge.examiner import REVIEW_SAMPLES, Examiner, Review
 from breathcam.estimators.judge.follower import Follower
 from breathcam.estimators.judge.history import HZ
 
@@ -17,8 +17,6 @@ PAR = 5
 PASSED, FAILED, LONGEST = 7, -6, 20
 # Beyond this clarity, each unit counts so many times. Where a clear chest's breaths falter, the sleeper is the cause.
 CLEAR, CLARITY_WORTH = 4, 2
-# Samples that a review takes.
-REVIEW_SAMPLES = 2
 
 
 class Trial:
