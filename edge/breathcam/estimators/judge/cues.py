@@ -42,6 +42,11 @@ class Cues:
         self._beats = 0
         self.latest = Beat(self._swings.now, 0, usual.size)
 
+    @property
+    def move(self) -> float:
+        """Of the waveform that is counted, in the latest beat."""
+        return float(self._unmixed.move[0])
+
     def of_beat(self, rows: Floats, unmixed_steps: Floats, around: Surroundings, period: float) -> Signs:
         """`rows` are the beat's, of the history. `unmixed_steps` are those of the waveform that is counted."""
         history, usual, pattern = self._history, self._usual, around.pattern
@@ -54,7 +59,7 @@ class Cues:
             "plain": plain,
             "plain_move": move,
             "unmixed": float(self._unmixed.feed(unmixed_steps[:, None], period)[0]),
-            "unmixed_move": float(self._unmixed.move[0]),
+            "unmixed_move": self.move,
             "shake": float(swings[history.shake] @ around.across_and_down),
             **self._other_waves(swings, left, around, plain),
         }

@@ -10,6 +10,7 @@ from breathcam.dsp.tiles import Mask
 from breathcam.estimators.judge.canceller import Restraint, canceller
 from breathcam.estimators.judge.cues import Cues
 from breathcam.estimators.judge.history import HZ
+from breathcam.estimators.judge.onset import Onset
 from breathcam.estimators.judge.pattern import Pattern
 from breathcam.estimators.judge.rate import (
     FRAMES_A_BREATH,
@@ -70,6 +71,7 @@ class Follower:
         self._beat_ended = max(self.found_at - round(SHOWN_PERIODS * rhythm.period), window.first) - 1
         self._beat: list[float] = []  # the waveform's steps since then
         self._cues, self._vigil = Cues(history, self._usual), Vigil(weigh, self._beat_ended)
+        self._onset = Onset(self._beat_ended)
         self._unlearnt: deque[Beat] = deque(maxlen=BEATS_A_BREATH)
         self.clarity = 0.0  # the log of a usual breath's power over all else in its tiles
         self.running = True
@@ -97,7 +99,7 @@ class Follower:
     @property
     def still_for(self) -> float:
         """The movement ended somewhere in the first still beat."""
-        return max(self._now - self.moved_until - beat_samples(self.period) / 2, 0) / HZ
+        return max(self._now - self._onset.sample - beat_samples(self.period) / 2, 0) / HZ
 
     @property
     def inhaling(self) -> bool:
@@ -203,6 +205,8 @@ class Follower:
         vigil, rows = self._vigil, self._history.rows(self._beat_ended + 1, self._now)
         cues = self._cues.of_beat(rows, np.array(self._beat, np.float32), self._around, self.period)
         vigil.feed(cues, self._now)
+        self._onset.feed(self._now, self._cues.move, vigil.hindsight)
+        self._onset.date(vigil.moved_until, self.period)
         self.clarity = cues["usual_clarity"]
         self._beat_ended, self._beat = self._now, []
         self._unlearnt.append(self._cues.latest)
@@ -210,7 +214,7 @@ class Follower:
             self._usual.learn(self._unlearnt[0])
         if vigil.twitching and np.ptp(self._latest) > JERK * max(self._depth, self.usual_depth):
             self._note_jerk()
-        if self._now - self.moved_until > self._rest:
+        if self._now - self._onset.sample > self._rest:
             self.running = False
         elif not self.running:
             self._resume()

@@ -66,7 +66,7 @@ class Vigil:
     def __init__(self, weigh: Weigher, first: int) -> None:
         self._weigh = weigh
         self._ends: deque[int] = deque(maxlen=HINDSIGHT)  # of the beats, the latest first
-        self._odds: list[float] = []
+        self.hindsight: list[float] = []  # their odds
         self._closed, self._closed_peak = first, BORNE_OUT  # as the beats beyond hindsight left things
         self.moved_until = self._closed_sure = first
         self.twitching = False
@@ -74,10 +74,10 @@ class Vigil:
     def feed(self, cues: Signs, sample: int) -> None:
         if len(self._ends) == HINDSIGHT:
             self._closed, self._closed_peak = self._follow(self._closed, self._closed_peak, -1)
-            self._closed_sure = self._ends[-1] if self._odds[-1] >= BORNE_OUT else self._closed_sure
+            self._closed_sure = self._ends[-1] if self.hindsight[-1] >= BORNE_OUT else self._closed_sure
         self._ends.appendleft(sample)
         *odds, twitch = self._weigh(cues, sample).tolist()
-        self._odds, self.twitching = odds[: len(self._ends)], twitch > 0
+        self.hindsight, self.twitching = odds[: len(self._ends)], twitch > 0
         until, peak = self._closed, self._closed_peak
         for ago in reversed(range(len(self._ends))):
             until, peak = self._follow(until, peak, ago)
@@ -85,11 +85,11 @@ class Vigil:
 
     def odds(self, ago: int) -> float:
         """That the chest breathed so many beats ago."""
-        return self._odds[ago] if ago < len(self._odds) else -np.inf
+        return self.hindsight[ago] if ago < len(self.hindsight) else -np.inf
 
     def latest(self, odds: float, ago: int = 0) -> int | None:
         """The last sample of the latest beat in hindsight, at least so many ago, that has these odds."""
-        return next((self._ends[n] for n in range(ago, len(self._odds)) if self._odds[n] >= odds), None)
+        return next((self._ends[n] for n in range(ago, len(self.hindsight)) if self.hindsight[n] >= odds), None)
 
     @property
     def sure_until(self) -> int:
@@ -99,11 +99,11 @@ class Vigil:
     @property
     def began(self) -> int:
         """The last sample before the latest spell of breathing, as far back as hindsight goes."""
-        beats = (end for end, odds in zip(self._ends, self._odds, strict=True) if odds <= LIKELY)
+        beats = (end for end, odds in zip(self._ends, self.hindsight, strict=True) if odds <= LIKELY)
         return next((end for end in beats if end < self.moved_until), self._ends[-1])
 
     def _follow(self, until: int, peak: float, ago: int) -> tuple[int, float]:
         """The clock, and the highest odds in the present spell, one beat later."""
-        odds = self._odds[ago]
+        odds = self.hindsight[ago]
         peak = max(peak, odds) if odds > LIKELY else LIKELY
         return (self._ends[ago] if peak >= BORNE_OUT else until), peak
