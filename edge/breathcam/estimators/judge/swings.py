@@ -7,6 +7,7 @@ import numpy as np
 
 from breathcam.dsp.arrays import Floats
 from breathcam.estimators.judge.history import History
+from breathcam.estimators.judge.window import clipped
 
 # A breath is looked at in so many beats, each of so many samples at least and at most.
 BEATS_A_BREATH, SHORTEST_BEAT, LONGEST_BEAT = 6, 2, 6
@@ -43,7 +44,7 @@ class Swings:
 
 
 def swings_of(history: History, first: int, period: float) -> Floats:
-    """Beats by all columns but the chances, from a sample until now."""
-    rows, beat = history.rows(first, history.now)[:, : history.chance.start], beat_samples(period)
+    """Beats by all columns but the chances, from a sample until now. Jerks are cut, as they were for the search."""
+    rows, beat = clipped(history.rows(first, history.now)[:, : history.chance.start]), beat_samples(period)
     swings = Swings(rows.shape[1])
     return np.array([swings.feed(rows[start : start + beat], period) for start in range(0, len(rows), beat)])
