@@ -6,12 +6,15 @@ import numpy as np
 import pytest
 
 from breathcam.estimators.base import View
+from breathcam.estimators.judge.acquaintance import STRANGER_SECONDS
 from breathcam.estimators.judge.chest_signs import chest_signs
+from breathcam.estimators.judge.examiner import CHECKED_SECONDS
+from breathcam.estimators.judge.follower import Follower
 from breathcam.estimators.judge.history import HZ
 from breathcam.estimators.judge.judge import Judge
 from breathcam.estimators.judge.priors import doubt_of_place
 from breathcam.estimators.judge.steadiness import in_time_with_clock
-from breathcam.estimators.judge.vigil import HINDSIGHT
+from breathcam.estimators.judge.vigil import HINDSIGHT, fitted_network
 from breathcam.sources.simulator import Draught, Scene
 from tests.support.tiles import BREATH, CALM, COLUMNS, GRID, INFANT, ROWS, TIMES, measured, sampled, strongest, swell
 
@@ -91,6 +94,26 @@ def test_another_rhythm_is_a_strangers_only_beyond_the_chests_reach(column, stra
         sighting = judge.feed(View(measurement, everywhere, CALM))
     assert sighting.breathing
     assert judge.maps()[1][7 * GRID.columns + column] == stranger
+
+
+def test_a_stranger_who_has_gone_is_forgotten_on_time_though_a_sure_chest_is_checked_seldom():
+    judge, everywhere = Judge(INFANT, GRID, lambda signs, *_: 9 if signs["strength"] > 5 else -9), ~GRID.none()
+    chest, noted = (BREATH, swell(width=0.4)), []
+    other = sampled(Scene(30, rate=45, seed=1).breath) * (TIMES > 10), swell(16, 0.3)
+    for start, movements in ((0, (chest, other)), (30, (chest,)), (60, (chest,)), (90, (chest,))):
+        for each in measured(*movements):
+            judge.feed(View(replace(each, t=start + each.t), everywhere, CALM))
+            noted += [start + each.t] * int(judge.maps()[1][7 * GRID.columns + 16])
+    # The checks' window holds it a little longer, and noting and forgetting each wait for a check.
+    assert STRANGER_SECONDS < max(noted) - 30 < STRANGER_SECONDS + CHECKED_SECONDS + 2 * 6
+
+
+def test_the_end_of_a_turn_does_not_pass_for_the_usual_depth():
+    def usual_depth(jerk):
+        rhythm, window = strongest(measured((BREATH + jerk * (TIMES > 10.4), swell())))
+        return Follower(rhythm, window, INFANT, fitted_network().weigher()).usual_depth
+
+    assert usual_depth(15) < 2 * usual_depth(0)
 
 
 def test_a_rhythm_that_is_no_chest_is_dropped_even_if_the_vigil_stays_in_two_minds():

@@ -162,7 +162,7 @@ class Judge:
         while True:
             began, follower = history.now, self._follower
             if follower and follower.running:
-                yield from self._check(follower)
+                yield from self._check(follower, seconds)
                 seconds = FOLLOWING_SECONDS * (2 if self._trust >= SUREST else 1)
             else:
                 hopeful = yield from self._seek(seconds)
@@ -293,7 +293,7 @@ class Judge:
         lately = self._history.now - last.moved_until < RIM_SECONDS * HZ
         return bool(covered and lately and follower.usual_depth < RIM_SHARE * last.usual_depth)
 
-    def _check(self, follower: Follower) -> Iterator[None]:
+    def _check(self, follower: Follower, seconds: float) -> Iterator[None]:
         """Is it still a chest, and where does it show best now? And does anything else in the room pass for one?"""
         if not (review := (yield from self._examiner.review(follower, self._known.off_limits))):
             return
@@ -313,4 +313,4 @@ class Judge:
         yield
         self._examiner.unmix(follower, review.usable)
         yield
-        yield from note_strangers(review, FOLLOWING_SECONDS, self._examiner, self._evidence, self._known)
+        yield from note_strangers(review, seconds, self._examiner, self._evidence, self._known)

@@ -10,15 +10,18 @@ from breathcam.estimators.judge.priors import EXPECTED
 from breathcam.estimators.judge.whereabouts import ROAM
 from breathcam.estimators.judge.window import REACH, WANDER, distances
 
+# Seconds that one review stands for, at the most.
+MOST_PROVED = 3
+
 
 def note_strangers(
     review: Review, seconds: float, examiner: Examiner, evidence: Evidence, known: Acquaintance
 ) -> Iterator[None]:
-    """Yields between its stages. The review stands for so many seconds."""
+    """Yields between its stages. So many seconds have passed since the last review."""
     own, window, grid = review.rhythm, review.window, examiner.history.grid
     body = grid.around(own.pattern.place | window.followers(own), 1)
     known.pass_time(seconds, body)
-    evidence.begin_search(seconds)
+    evidence.begin_search(min(seconds, MOST_PROVED))
     evidence.clear(body)
     window.take_out(own)
     if not (other := window.strongest(evidence.claims(), examiner.quiet & ~body)):
