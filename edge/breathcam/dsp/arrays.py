@@ -21,3 +21,8 @@ def middle(values: Floats) -> float:
 def likeness(first: Floats, second: Floats) -> float:
     """The cosine of the angle between two vectors; 0 if one is nothing."""
     return float(first @ second) / (sqrt(float(first @ first) * float(second @ second)) + TINY)
+
+
+def quantile(values: NDArray[np.float64], share: float) -> float:
+    """As NumPy's, without its overhead, which counts on every frame."""
+    return float(np.interp(share * (len(values) - 1), np.arange(len(values)), np.sort(values)))

@@ -84,6 +84,7 @@ class TileMotion:
         with_texture = self._frames % TEXTURE_FRAMES == 2
         self._level.feed(self._grid.crop(grey), self._frames, with_texture)
         if self._frames == 1:
+            self.steps.fill(0)
             self._lag.fill(0)
         elif self._compiled:
             first = self._frames == 2

@@ -20,7 +20,7 @@ class Measurement:
     steps: NDArray[np.int32]  # across and down since the frame before, less the camera's own
     chance: NDArray[np.int32]  # the spread of the steps that noise would fake, if it changed the tile as much
     light: NDArray[np.int32]  # proportional to the mean brightness
-    shake: NDArray[np.int32]  # the camera's own step, across and down
+    shake: NDArray[np.int32]  # the camera's own step, across and down; only a share of it while the picture is held
     changed: NDArray[np.uint8] | None  # how much of the tile has moved far, out of 255; None between looks
     fresh: bool  # the frame differs from the one before
     brightness: int  # the picture's mean grey value

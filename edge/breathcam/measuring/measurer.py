@@ -1,18 +1,15 @@
 """From frames of one size to measurements."""
 
-import cv2
 import numpy as np
 
 from breathcam.dsp.pyramid import TileMotion
 from breathcam.dsp.rows import RowChanges
-from breathcam.dsp.shake import ShakeRemover
 from breathcam.dsp.tiles import Grid
 from breathcam.frame import Frame
 from breathcam.measuring.looks import Looks
 from breathcam.measuring.measurement import Measurement
+from breathcam.measuring.unshaker import Unshaker
 
-# The change, out of 255 a tile, after which the tiles hold other texture than the shake was calibrated on.
-NEW_TEXTURE = 2 * 255
 _NO_SHAKE = np.zeros(2, np.int32)
 
 
@@ -21,19 +18,18 @@ class Measurer:
 
     def __init__(self, estimator: str, grid: Grid) -> None:
         self.grid = grid
-        self._motion = RowChanges(grid) if estimator == "pic" else TileMotion(grid)
+        self._motion = motion = RowChanges(grid) if estimator == "pic" else TileMotion(grid)
         # Measuring the shake would take much of what `pic` saves.
-        self._shake = None if estimator == "pic" else ShakeRemover(grid)
+        self._unshaker = Unshaker(grid, motion) if isinstance(motion, TileMotion) else None
         self._looks = Looks(grid)
 
     def measure(self, frame: Frame) -> Measurement:
-        motion, looks, shake = self._motion, self._looks, _NO_SHAKE
+        motion, looks, unshaker = self._motion, self._looks, self._unshaker
+        fresh = looks.is_fresh(frame.grey)
+        frame = unshaker.before_measuring(frame) if unshaker else frame
         motion.feed(frame.grey)
-        fresh, changed = looks.is_fresh(frame.grey), looks.changed(frame.grey, frame.t)
-        if self._shake:
-            if changed is not None and cv2.sumElems(changed)[0] >= NEW_TEXTURE:
-                self._shake.outdate()
-            shake = self._shake.remove(frame, motion.steps).astype(np.int32)
+        changed = looks.changed(frame.grey, frame.t)
+        shake = unshaker.after_measuring(frame, changed) if unshaker else _NO_SHAKE
         steps, chance, light = (values.astype(np.int32) for values in (motion.steps, motion.chance, motion.light))
         return Measurement(
             frame.t, self.grid, steps, chance, light, shake, changed, fresh, looks.brightness, looks.detailed

@@ -55,7 +55,8 @@ class Watch:
         # A sleeper's motion puts the alarm off for minutes. The camera's is no sign of life.
         shaking, stirring = self._mount.shaking(measurement), gate.moving or sighting.restless
         moving = (stirring and not shaking) or (expected and not sighting.place.any())
-        self.why = Why.MOVING if moving else Why.SHAKING if stirring else sighting.why
+        shaken = stirring or (shaking and sighting.why is Why.SETTLING)
+        self.why = Why.MOVING if moving else Why.SHAKING if shaken else sighting.why
         if not sighting.inhaling:  # a movement may take seconds to prove itself a breath
             self.still_for = sighting.still_for
         self.still_for = min(self.still_for, sighting.still_for)
