@@ -77,6 +77,12 @@ def test_a_wrong_argument_gets_one_line_and_exit_2(wrong):
     assert wrong.split()[1] in done.stderr
 
 
+def test_only_the_simulator_can_be_shaken(empty_bed):
+    done = run_budget("--shaking", "--source", empty_bed)
+    assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (2, "", 1)
+    assert "--shaking" in done.stderr
+
+
 @pytest.mark.parametrize(
     ("slow_frames", "status", "verdict"),
     [(1, 0, "KEEPS UP with 10 frames a second; this board sustains up to 48.7"), (3, 1, "MISSES THE BUDGET")],

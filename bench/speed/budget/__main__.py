@@ -55,6 +55,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--config", type=Path, metavar="FILE", help="take the source and settings from a room's file")
     add("--fps", type=checked(KEYS["camera.fps"]), help=f"frames to analyse a second (default: {Config().camera.fps})")
     add("--real-time", action="store_true", help="play a file or the simulator at a camera's pace, not flat out")
+    add("--shaking", action="store_true", help="shake the simulator's camera, so that the picture must be held still")
     add("--plot", type=Path, metavar="FILE.png", help="save a plot of each frame's time")
     add("--json", action="store_true", help="print the figures as JSON, and nothing else")
     return parser.parse_args()
@@ -63,6 +64,8 @@ def parse_arguments() -> argparse.Namespace:
 def choose_config(args: argparse.Namespace) -> Config:
     given = {"camera.source": args.source or (None if args.config else SIMULATOR), "camera.fps": args.fps}
     config = load_config(args.config, {key: value for key, value in given.items() if value}, with_password=False)
+    if args.shaking and config.camera.source != SIMULATOR:
+        raise InputError("--shaking shakes only the simulator; leave it out, and shake your camera by hand")
     if args.plot:
         if args.plot.suffix.lower() not in PLOT_SUFFIXES:
             raise InputError(f"cannot save a plot as {args.plot}; give it a name that ends in .png")
@@ -84,7 +87,7 @@ def main() -> int:
     with sink.listening() as broker:
         for estimator in (name for name in ESTIMATORS if {name, "all"} & wanted):
             measured = replace(config, estimator=estimator, mqtt=MqttConfig(broker.address))
-            trials.append(apart(partial(run_trial, measured, args.seconds, args.real_time)))
+            trials.append(apart(partial(run_trial, measured, args.seconds, args.real_time, args.shaking)))
             results.append(summarise(trials[-1]))
             say(text.tables(trials[-1], results[-1]))
     flow_ms, flow_floors = time_farneback()

@@ -19,7 +19,7 @@ from breathcam.service.loop import Service
 from breathcam.sources import Source, open_source
 from breathcam.sources.files.video import VideoFile
 from breathcam.sources.playback import Playback
-from breathcam.sources.simulator import Scene
+from breathcam.sources.simulator import Scene, Shake, Sway
 
 SIMULATOR = "simulator"
 # How long the simulated sleeper waits to be found: several times what any estimator needs.
@@ -30,6 +30,8 @@ PATIENCE_SECONDS = 30
 PROBLEM_SECONDS = 5
 # Simulated frames are made so many at a time, or the simulator would push the monitor out of the cache at every one.
 BATCH_FRAMES = 10
+# Hard enough that the picture is held still, which is the dearest that a frame gets.
+SHAKE = Shake(Sway(0.9), 3)
 
 
 @dataclass
@@ -49,11 +51,11 @@ class Trial:
         return max(cost.process, cost.clock) if self.real_time else cost.process
 
 
-def run_trial(config: Config, seconds: float, real_time: bool) -> Trial:
+def run_trial(config: Config, seconds: float, real_time: bool, shaking: bool = False) -> Trial:
     """`seconds` of the source; of the simulator, that long in each phase."""
     logging.disable()
     meter = Meter(config.estimator)
-    source = _open(config, seconds, real_time, meter)
+    source = _open(config, seconds, real_time, shaking, meter)
     trial = Trial(config.estimator, real_time=not isinstance(source, Unpaced))
     simulated, locked_frames = config.camera.source == SIMULATOR, 0
     with Service(config, source) as service:
@@ -93,9 +95,9 @@ def _costs(service: Service, source: Source, meter: Meter) -> Iterator[Cost]:
             raise BreathcamError(f"no picture: {source.problem or 'the camera does not answer; check its cable'}")
 
 
-def _open(config: Config, seconds: float, real_time: bool, meter: Meter) -> Source:
+def _open(config: Config, seconds: float, real_time: bool, shaking: bool, meter: Meter) -> Source:
     if config.camera.source == SIMULATOR:
-        night = _night(config, seconds)
+        night = _night(config, seconds, shaking)
         frames = meter.simulated(night if real_time else _in_batches(night))
     elif isinstance(source := open_source(config.camera), Playback):
         frames = meter.decoded(VideoFile(Path(config.camera.source).expanduser(), config.camera).frames())
@@ -104,13 +106,14 @@ def _open(config: Config, seconds: float, real_time: bool, meter: Meter) -> Sour
     return Playback(frames) if real_time else Unpaced(frames)
 
 
-def _night(config: Config, seconds: float) -> Iterator[Frame]:
+def _night(config: Config, seconds: float, shaking: bool) -> Iterator[Frame]:
     """An empty bed, and then a sleeper in it."""
     fps, profile = config.camera.fps, PROFILES[config.profile]
-    yield from Scene(seconds, rate=None, fps=fps).frames()
+    effects = (SHAKE,) if shaking else ()
+    yield from Scene(seconds, rate=None, fps=fps, effects=effects).frames()
     laid_down = round(seconds * fps) / fps
     rate = round((profile.slowest_rate * profile.fastest_rate) ** 0.5)
-    for frame in Scene(FINDING_SECONDS + seconds, rate, fps).frames():
+    for frame in Scene(FINDING_SECONDS + seconds, rate, fps, effects=effects).frames():
         yield Frame(frame.grey, laid_down + frame.t)
 
 
