@@ -24,7 +24,8 @@ from breathcam.sources.simulator import (
     printed_clock,
 )
 
-KINDS = ("apnea", "sleep", "empty", "lost")
+STILL_AFTER_A_TURN = ("lost", "company")
+KINDS = ("apnea", "sleep", "empty", *STILL_AFTER_A_TURN)
 RATES = {"infant": (20, 75), "child": (14, 40), "adult": (8, 26)}
 # Seconds that the monitor gets to find the breathing before anything else happens.
 LEAD_IN = 40
@@ -67,10 +68,12 @@ def episode(kind: str, seed: int) -> Episode:
         return Episode(kind, profile, replace(scene, rate=None, seconds=EMPTY_SECONDS, effects=impostors))
     if kind == "sleep":
         return Episode(kind, profile, _ordinary_sleep(rng, scene, limit))
-    if kind == "lost":
+    if kind in STILL_AFTER_A_TURN:
         roll = _roll(rng, LEAD_IN)
         still = Pause(roll.at + roll.seconds, LOST_SECONDS)
         scene = replace(scene, seconds=still.at + still.seconds, pauses=(still,), rolls=(roll,))
+        if kind == "company":
+            return Episode(kind, profile, replace(scene, neighbour=_bedfellow(rng)), still)
         return Episode(kind, profile, replace(scene, effects=_impostors(rng, scene.pose, latest=still.at + 20)), still)
     rolls = (_roll(rng, LEAD_IN),) if rng.random() < 0.25 else ()
     apnea = Pause(LEAD_IN + 40 * len(rolls) + rng.uniform(5, 15), limit + rng.uniform(8, 25))
@@ -152,6 +155,15 @@ def _neighbour(rng: np.random.Generator, at: float) -> Scene:
         pose=Pose(1.4, 0.5, 90),
         rolls=(Roll(at, 4, -0.55, 0, 0),),
     )
+
+
+def _bedfellow(rng: np.random.Generator) -> Scene:
+    """An adult who moves about when the sleeper turns: to lie down beside them, or in a turn of their own."""
+    at, came_before = rng.uniform(LEAD_IN - 10, LEAD_IN + 25), rng.random() < 0.5
+    adult = _neighbour(rng, LEAD_IN / 2 if came_before else at)
+    arrival = replace(adult.rolls[0], dx=rng.uniform(-0.65, -0.5))
+    rolls = (arrival, _roll(rng, at)) if came_before else (arrival,)
+    return replace(adult, rolls=rolls, depth=spread(rng, 0.5, 3))
 
 
 def _impostors(rng: np.random.Generator, pose: Pose, latest: float, least: int = 0) -> tuple[Effect, ...]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.accuracy.episode_generator import KINDS, Episode, enriched, episode
+from bench.accuracy.episode_generator import KINDS, STILL_AFTER_A_TURN, Episode, enriched, episode
 from bench.judge.lessons import measure
 from bench.judge.workers import add_worker_options, cached, spread_out
 from breathcam.estimators import ESTIMATORS, JUDGED
@@ -55,7 +55,7 @@ def score(chosen: Episode, seed: int, lines: list[Line]) -> Score:
         still_from, still_until = apnea.at, apnea.at + apnea.seconds
         due = apnea.at + PROFILES[chosen.profile].apnea_seconds
         soonest = due - ON_TIME
-        if chosen.kind == "lost":  # a turn that goes unnoticed leaves an apnea, which is due sooner
+        if chosen.kind in STILL_AFTER_A_TURN:  # a turn that goes unnoticed leaves an apnea, which is due sooner
             soonest, due = apnea.at, apnea.at + ENDS_AFTER + Timing().reacquire_seconds
         raised = [t for t in alarms if soonest <= t <= still_until]
         alarms = [t for t in alarms if t not in raised]
@@ -95,7 +95,7 @@ def _play_and_score(estimator: str, rich: bool, cache: Path | None, job: tuple[s
 
 
 def report(scores: list[Score]) -> str:
-    apneas, sleeps, empties, losts = ([score for score in scores if score.kind == kind] for kind in KINDS)
+    apneas, sleeps, empties, losts, companies = ([score for score in scores if score.kind == kind] for kind in KINDS)
     rows = []
     if apneas:
         armed = [score for score in apneas if not score.unarmed]
@@ -124,13 +124,20 @@ def report(scores: list[Score]) -> str:
         seconds = sum(score.false_rate_seconds for score in empties)
         rooms = sum(score.false_rate_seconds > 0 for score in empties)
         rows.append(f"false rate in empty rooms: {seconds} s, in {rooms} of {len(empties)}")
-    if armed := [score for score in losts if not score.unarmed]:
-        delays = [score.delay for score in armed if score.delay is not None]
-        rows += [
-            f"sleepers who lay still after a turn, while it was armed: {len(armed)} of {len(losts)}",
-            f"those with an alarm, held: {len(delays)}; {sum(delay <= ON_TIME for delay in delays)} on time",
-        ]
+    rows += _still_after_a_turn("sleepers who lay still after a turn", losts)
+    rows += _still_after_a_turn("sleepers who did so beside someone else", companies)
     return "\n".join(rows)
+
+
+def _still_after_a_turn(title: str, scores: list[Score]) -> list[str]:
+    if not (armed := [score for score in scores if not score.unarmed]):
+        return []
+    delays = [score.delay for score in armed if score.delay is not None]
+    return [
+        f"{title}, while it was armed: {len(armed)} of {len(scores)}",
+        f"those with an alarm, held: {len(delays)}; {sum(delay <= ON_TIME for delay in delays)} on time",
+        f"those with a false rate: {sum(score.false_rate_seconds > 0 for score in armed)}",
+    ]
 
 
 def main() -> None:

@@ -54,3 +54,9 @@ def test_after_a_turn_any_alarm_up_to_the_searchs_limit_is_on_time(alarm_at, fau
 
 def test_a_seed_fixes_the_episode():
     assert episode("apnea", 5) == episode("apnea", 5) != episode("apnea", 6)
+
+
+def test_a_bedfellows_rate_in_place_of_the_alarm_is_reported():
+    result = score(replace(STOPS, kind="company"), 0, said(rate_until=70))
+    assert result.faults == ["missed", "32 s of false rate"]
+    assert report([result]).endswith("held: 0; 0 on time\nthose with a false rate: 1")
