@@ -28,6 +28,7 @@ class View:
     upheaval: Upheaval | None = None
     frame: Frame | None = None  # for the methods that measure a region of their own; a replay has none
     patience: float = 0  # seconds that a search may take before the alarm comes; 0 if none is pending
+    moved: Mask | None = None  # what has moved far, and does not do so by habit; None between looks
 
 
 @dataclass(frozen=True, slots=True)

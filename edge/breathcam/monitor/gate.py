@@ -29,6 +29,7 @@ class MotionGate:
         self._trail = self._nowhere  # everywhere that the present motion has been
         self.habit: Floats = np.zeros(grid.count, np.float32)
         self.moving = False
+        self.moved: Mask | None = None  # as a view has it
 
     @property
     def habitual(self) -> Mask:
@@ -36,11 +37,13 @@ class MotionGate:
 
     def feed(self, measurement: Measurement, place: Mask, watched: Mask, allowed: Mask) -> Upheaval | None:
         """Motion counts where it reaches `place`, which is breathing, or else `watched`, where breathing is sought."""
-        t, body = measurement.t, self._nowhere
+        t, body, self.moved = measurement.t, self._nowhere, None
         if measurement.changed is not None:
             moved = (measurement.changed >= TILE_CHANGED) & allowed
+            self.moved = self._nowhere
             if np.count_nonzero(moved) >= BODY_TILES:
-                body = self._body(moved, place, watched)
+                self.moved = moved & ~self._grid.around(self.habitual, 1)
+                body = self._body(self.moved, place, watched)
             if body is not self._nowhere:
                 if t - self._last_stir > ENDS_AFTER / 2 and not self.moving:
                     self._began = t
@@ -57,7 +60,6 @@ class MotionGate:
 
     def _body(self, moved: Mask, place: Mask, watched: Mask) -> Mask:
         grid = self._grid
-        moved = moved & ~grid.around(self.habitual, 1)
         # Only a body's outline and patterns show its motion, so the gaps between them are filled.
         body = grid.joined_to(self._trail | (place if place.any() else watched), grid.around(moved, 1))
         reaches = self.moving or np.count_nonzero(body & place) >= PLACE_SHARE * np.count_nonzero(place)

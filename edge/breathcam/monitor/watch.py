@@ -48,7 +48,7 @@ class Watch:
             upheaval = Upheaval(allowed, allowed)
         elif measurement.changed is not None:
             self._activity.note(measurement.changed)
-        view = View(measurement, allowed, gate.habit, upheaval, frame, patience)
+        view = View(measurement, allowed, gate.habit, upheaval, frame, patience, gate.moved)
         sighting = self._sighting = self.estimator.feed(view)
         if gate.moving and sighting.breathing:
             gate.settle()  # found again, so what still moves is not the sleeper

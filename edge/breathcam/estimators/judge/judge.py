@@ -9,6 +9,7 @@ from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Grid, Mask
 from breathcam.estimators.base import Sighting, Upheaval, View
 from breathcam.estimators.judge.acquaintance import Acquaintance
+from breathcam.estimators.judge.company import Company
 from breathcam.estimators.judge.evidence import DOUBT, FOUND, SUREST, Evidence, added
 from breathcam.estimators.judge.examiner import BUSY, SHORTEST_WINDOW, ChestOdds, Examiner, Review, fitted_odds
 from breathcam.estimators.judge.fidgets import Fidgets
@@ -70,7 +71,7 @@ class Judge:
         self._fidgets, self._forerunner = Fidgets(self._history), Forerunner(self._history)
         self._follower: Follower | None = None
         self._last: Follower | None = None  # the present one, or the one before
-        self._known = Acquaintance(grid)
+        self._known, self._company = Acquaintance(grid), Company(grid)
         self._confirmed = False
         self._trust = 0.0  # the evidence that what is followed is a chest
         self._patience = 0.0
@@ -86,6 +87,8 @@ class Judge:
         self._examiner.habit, self._patience = view.habit, view.patience
         if view.allowed is not self._examiner.allowed:
             self._allow(view.allowed)
+        if view.moved is not None:
+            self._company.see(view.moved)
         if view.upheaval:
             self._unsettle(view.upheaval)
         for _ in self._history.feed(view.measurement):
@@ -135,11 +138,13 @@ class Judge:
         else:
             self._follower = self._last = None
             self._where, self._known = Whereabouts(self._grid, tiles), Acquaintance(self._grid)
+            self._company = Company(self._grid)
 
     def _unsettle(self, upheaval: Upheaval) -> None:
         """The old pattern says where to look first, and nothing more."""
         if self._follower:
             self._follower, self._searches = None, self._search_for_ever()
+            self._company.turn(upheaval)
         self._where.widen(upheaval.trail)
         if upheaval.now.any():
             self._calm_since = self._examiner.moved_at[upheaval.now] = self._history.now
@@ -190,7 +195,7 @@ class Judge:
                 examined.append(examiner.examine(rhythm, window))
                 odds = examined[-1][0] + self._prior(rhythm, window)
                 odds -= doubt_of_tone(rhythm, window) if odds > 0 else 0
-                if self._is_latecomer(rhythm, window, odds):
+                if self._is_latecomer(rhythm, window, odds) or self._is_visitor(rhythm):
                     contested |= odds > 0
                 elif (yield from self._weigh(rhythm, window, odds - self._doubt_of_place(rhythm))):
                     return True
@@ -234,6 +239,11 @@ class Judge:
             return False
         self._forerunner.see(rhythm, odds)
         return self._forerunner.came_before(rhythm, window, self._examiner.last_motion(rhythm.pattern.place))
+
+    def _is_visitor(self, rhythm: Rhythm) -> bool:
+        """Where somebody else has moved, the sleeper can be only if their own motion went there, and at their rate."""
+        tile, company = int(rhythm.pattern.tiles[0]), self._company
+        return company.was_visited(tile) and not (company.is_within_reach(tile) and self._known.odds(rhythm.period) > 0)
 
     def _weigh(self, rhythm: Rhythm, window: Window, odds: float) -> Generator[None, None, bool]:
         """Returns whether the search is over."""
@@ -287,6 +297,7 @@ class Judge:
         self._known.learn(rhythm, window, anew=True)
         self._reported = max(self._reported, self._history.time(self._history.now - follower.period))
         self._where.settle(follower.pattern.place, confirmed=self._confirmed)
+        self._company.settle(follower.pattern.place)
 
     def _is_rim(self, follower: Follower, last: Follower, window: Window) -> bool:
         covered = self._examiner.last_motion(last.pattern.place) >= window.first
@@ -310,6 +321,7 @@ class Judge:
             self._known.learn(rhythm, window)
             self._confirmed |= follower.moved_until - follower.found_at > CONFIRMING_SECONDS * HZ
             self._where.settle(follower.pattern.place, confirmed=self._confirmed)
+            self._company.settle(follower.pattern.place, seconds)
         yield
         self._examiner.unmix(follower, review.usable)
         yield
