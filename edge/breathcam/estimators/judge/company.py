@@ -8,7 +8,7 @@ from breathcam.estimators.base import Upheaval
 # So many tiles that move apart from the sleeper, for so many looks, may be somebody else. The parts of one body that
 # begins to turn join up sooner.
 VISITOR_TILES, APART_LOOKS = 6, 4
-# Seconds of the sleeper's breathing after which a visit is forgotten. Whoever has stayed is a noted stranger by then.
+# Seconds of the sleeper's breathing after which a visit is forgotten. Whoever stays has time to be noted a stranger.
 VISIT_SECONDS = 45
 
 
