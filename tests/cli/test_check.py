@@ -9,10 +9,10 @@ from breathcam.aiming.drawing import Drawing
 from breathcam.cli.main import main
 from breathcam.config import Config
 from breathcam.frame import Region
-from breathcam.hub.embedded import free_port
 from breathcam.sources.simulator import Scene
 from tests.support.cranked import HandCranked
 from tests.support.fake_picamera2 import run_with_stalling_camera
+from tests.support.ports import reserved_port
 from tests.support.service import SMALL
 
 ABSENT_CAMERA = "/dev/video-absent"
@@ -74,7 +74,7 @@ def test_the_boxes_drawn_for_the_installed_room_apply(check, broker, configs, mo
 
 
 def test_an_absent_camera_and_broker_are_both_reported_without_their_passwords(check):
-    address = f"me:secret@127.0.0.1:{free_port()}"
+    address = f"me:secret@127.0.0.1:{reserved_port()}"
     status, output = check("--source", f"rtsp://{address}/", "--broker", f"mqtt://{address}")
     assert status == 1
     assert [name for name, verdict in verdicts(output).items() if verdict == "FAIL"] == ["broker", "camera"]

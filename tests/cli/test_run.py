@@ -8,9 +8,10 @@ import time
 import pytest
 
 from breathcam.cli.main import main
-from breathcam.hub.embedded import LOOPBACK, free_port
+from breathcam.hub.embedded import LOOPBACK
 from breathcam.sources.simulator import Scene
 from tests.support.broker import PATIENCE_SECONDS, BrokerProcess, Subscriber, needs_mosquitto, wait_until
+from tests.support.ports import reserved_port
 from tests.support.service import BREATHCAM, SMALL, ServiceProcess, film
 
 NO_CAMERA = "/dev/video99"
@@ -70,7 +71,7 @@ def test_with_neither_camera_nor_broker_it_is_ready_and_shows_life(tmp_path):
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind(name := f"\0breathcam-test-{os.urandom(6).hex()}")
         systemd.settimeout(PATIENCE_SECONDS)
-        env, nobody = {"NOTIFY_SOCKET": f"@{name[1:]}"}, f"mqtt://{LOOPBACK}:{free_port()}"
+        env, nobody = {"NOTIFY_SOCKET": f"@{name[1:]}"}, f"mqtt://{LOOPBACK}:{reserved_port()}"
         with ServiceProcess(tmp_path, NO_CAMERA, nobody, timing={"blind_seconds": 1}, env=env) as service:
             assert systemd.recv(4096) == b"READY=1"
             wait_until(lambda: systemd.recv(4096) == b"WATCHDOG=1\nSTATUS=blind, not armed, no broker")
@@ -81,7 +82,7 @@ def test_with_neither_camera_nor_broker_it_is_ready_and_shows_life(tmp_path):
 
 def test_the_journal_gets_priorities_and_no_password(tmp_path):
     journal = tmp_path / "journal"
-    nobody = f"user:hush-hush@{LOOPBACK}:{free_port()}"
+    nobody = f"user:hush-hush@{LOOPBACK}:{reserved_port()}"
     with journal.open("w") as stream:
         env = os.environ | {"JOURNAL_STREAM": f"{journal.stat().st_dev}:{journal.stat().st_ino}"}
         command = [*BREATHCAM, "run", "--source", f"rtsp://{nobody}/cot", "--broker", f"mqtt://{nobody}"]
@@ -136,7 +137,9 @@ def test_starved_of_the_processor_it_says_so_and_keeps_the_rate(tmp_path, broker
 
 def test_wrong_input_is_exit_2_and_one_line(tmp_path, capsys):
     (tmp_path / "ca.pem").write_text("not a certificate")
-    (tmp_path / "room.toml").write_text(f'[mqtt]\nbroker = "mqtts://{LOOPBACK}:{free_port()}"\nca_file = "ca.pem"\n')
+    (tmp_path / "room.toml").write_text(
+        f'[mqtt]\nbroker = "mqtts://{LOOPBACK}:{reserved_port()}"\nca_file = "ca.pem"\n'
+    )
     for arguments, cause in (
         (["--config", str(tmp_path / "room.toml"), "--source", NO_CAMERA], "ca_file"),
         (["--config", str(tmp_path / "room.toml"), "--source", str(tmp_path / "absent.mp4")], "absent.mp4"),

@@ -8,9 +8,10 @@ from dataclasses import replace
 import pytest
 
 from breathcam.config.schema import Broker, MqttConfig
-from breathcam.hub.embedded import LOOPBACK, free_port
+from breathcam.hub.embedded import LOOPBACK
 from breathcam.hub.probe import probe_broker
 from tests.support.broker import BrokerProcess, needs_mosquitto
+from tests.support.ports import reserved_port
 
 needs_openssl = pytest.mark.skipif(shutil.which("openssl") is None, reason="needs openssl")
 
@@ -74,7 +75,7 @@ def test_a_broker_without_mqtt_5_will_do(tmp_path):
 
 
 def test_refused_connection():
-    assert "Connection refused" in probe(Broker(LOOPBACK, free_port()))
+    assert "Connection refused" in probe(Broker(LOOPBACK, reserved_port()))
 
 
 def test_unknown_host(monkeypatch):

@@ -8,7 +8,7 @@ import pytest
 
 from breathcam.blackbox.replay import Replay
 from breathcam.config.schema import BlackBoxConfig, Broker, MqttConfig
-from breathcam.hub.embedded import LOOPBACK, free_port
+from breathcam.hub.embedded import LOOPBACK
 from breathcam.hub.topics import Cause
 from breathcam.monitor.lines import Event, State
 from breathcam.monitor.settings import Saved
@@ -19,6 +19,7 @@ from breathcam.sources.base import CameraError
 from breathcam.sources.simulator import Pause, Scene
 from tests.support.broker import wait_until
 from tests.support.cranked import HandCranked, turn_to
+from tests.support.ports import reserved_port
 from tests.support.service import BREATHCAM, SMALL
 
 BREATHES = Scene(seconds=30, size=SMALL)
@@ -132,7 +133,7 @@ def test_if_nothing_remembers_it_is_armed_and_says_no_more_until_it_knows(
 
 def test_with_a_ruined_file_and_no_broker_it_still_alarms(config, state_file):
     state_file.write_bytes(b"garbage" * 20)
-    with Service(replace(config, mqtt=MqttConfig(Broker(LOOPBACK, free_port()))), HandCranked(EMPTY)) as service:
+    with Service(replace(config, mqtt=MqttConfig(Broker(LOOPBACK, reserved_port()))), HandCranked(EMPTY)) as service:
         turn_to(service, State.LOST)
         assert service.monitor.alarm
 
@@ -141,7 +142,7 @@ def test_an_old_pause_on_a_read_only_disk_does_not_come_back(config, state_file,
     monkeypatch.setattr(watcher, "WAIT_SECONDS", 0.01)
     database.save(state_file, Record(Saved(paused=True)), [], ())
     unwritable()
-    with Service(replace(config, mqtt=MqttConfig(Broker(LOOPBACK, free_port()))), source := Waiting()) as service:
+    with Service(replace(config, mqtt=MqttConfig(Broker(LOOPBACK, reserved_port()))), source := Waiting()) as service:
         wait_until(lambda: service.turn() and source.is_open)
     assert "The saved pause may have ended" in caplog.text
 

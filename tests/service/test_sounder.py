@@ -12,7 +12,7 @@ from gpiozero.pins.mock import MockFactory
 
 from breathcam.checks.sounder import try_sounder
 from breathcam.config.schema import Broker, MqttConfig, SounderConfig
-from breathcam.hub.embedded import LOOPBACK, free_port
+from breathcam.hub.embedded import LOOPBACK
 from breathcam.monitor.lines import State
 from breathcam.service import health
 from breathcam.service.loop import Service
@@ -22,6 +22,7 @@ from breathcam.sources.base import CameraError
 from breathcam.sources.simulator import Pause, Scene
 from tests.support.broker import wait_until
 from tests.support.cranked import HandCranked, turn_to
+from tests.support.ports import reserved_port
 from tests.support.service import SMALL
 
 STOPS = Scene(seconds=50, size=SMALL, pauses=(Pause(20, 30),))
@@ -43,7 +44,7 @@ def beeps(pins):
 
 
 def test_with_no_broker_an_apnea_sounds_the_buzzer_and_the_button_silences_it(config, pins):
-    config = replace(config, sounder=WIRED, mqtt=MqttConfig(Broker(LOOPBACK, free_port())))
+    config = replace(config, sounder=WIRED, mqtt=MqttConfig(Broker(LOOPBACK, reserved_port())))
     with Service(config, HandCranked(STOPS)) as service:
         turn_to(service, State.BREATHING)
         assert beeps(pins) == 0

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 from breathcam.sources.streams import demuxed
-from tests.support.broker import free_port, wait_until
+from tests.support.broker import wait_until
+from tests.support.ports import reserved_port
 from tests.support.streams import Login, MjpegCamera, problem_at, read_frames, running, source_at
 from tests.support.video import convert
 
@@ -40,7 +41,7 @@ def test_a_container_over_http_gives_pictures(video, container, sound):
 
 
 def test_rtmp_gives_pictures(video):
-    url = f"rtmp://127.0.0.1:{free_port()}/live/bed"
+    url = f"rtmp://127.0.0.1:{reserved_port()}/live/bed"
     with running(broadcast(video, f"-f flv -listen 1 {url}")), source_at(url) as source:
         assert_whole_and_even(source)
 

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from breathcam.sources.streams import mjpeg
 from breathcam.sources.streams.mjpeg import split_jpegs
-from tests.support.broker import free_port, wait_until
+from tests.support.broker import wait_until
+from tests.support.ports import reserved_port
 from tests.support.streams import Login, MjpegCamera, needs_ipv6, problem_at, read_frames, running, source_at
 from tests.support.video import ffmpeg
 
@@ -32,7 +33,7 @@ def test_a_stream_without_stamps_is_timed_by_arrival():
 
 def test_ffmpegs_server_is_understood():
     ffmpeg("-version")
-    url = f"http://127.0.0.1:{free_port()}/"
+    url = f"http://127.0.0.1:{reserved_port()}/"
     command = f"ffmpeg -v quiet -nostdin -re -f lavfi -i testsrc2=s=320x240:r=10 -f mpjpeg -listen 1 {url}"
     with running(command.split()), source_at(url) as source:
         assert {frame.grey.shape for frame in read_frames(source, 5)} == {(240, 320)}

@@ -20,7 +20,8 @@ import pytest
 from paho.mqtt.enums import CallbackAPIVersion
 
 from breathcam.config.schema import Broker
-from breathcam.hub.embedded import LOOPBACK, free_port
+from breathcam.hub.embedded import LOOPBACK
+from tests.support.ports import reserved_port
 
 MOSQUITTO = shutil.which("mosquitto", path=f"{os.environ.get('PATH', '')}:/usr/sbin:/usr/local/sbin")
 EMBEDDED = """
@@ -49,7 +50,7 @@ class BrokerProcess:
     """mosquitto where it is installed, else the embedded broker. It keeps nothing across `kill` and `start`."""
 
     def __init__(self, directory: Path, settings: str = "allow_anonymous true", *, embedded: bool = False) -> None:
-        self.port = free_port()
+        self.port = reserved_port()
         self.address = Broker(LOOPBACK, self.port)
         self.url = f"mqtt://{LOOPBACK}:{self.port}"
         if embedded or MOSQUITTO is None:

@@ -24,14 +24,15 @@ import pytest
 
 from breathcam.config import CameraConfig
 from breathcam.sources import open_source
-from tests.support.broker import free_port, wait_until
+from tests.support.broker import wait_until
+from tests.support.ports import reserved_port
 
 SYSTEM_PYTHON = "/usr/bin/python3"
 
 
 class RtspCamera:
     def __init__(self, video, *login, host="127.0.0.1", codec="h264", only_udp=False):
-        self.port = free_port()
+        self.port = reserved_port()
         self.url = f"rtsp://{f'[{host}]' if ':' in host else host}:{self.port}/bed"
         settings = host, str(self.port), video, codec, "udp" if only_udp else "any"
         self._command = [SYSTEM_PYTHON, Path(__file__).with_name("rtsp_server.py"), *settings, *login]
