@@ -24,11 +24,13 @@ from breathcam.sources.simulator import (
     printed_clock,
 )
 
-STILL_AFTER_A_TURN = ("lost", "company")
+STILL_AFTER_A_TURN = ("lost", "company", "couple")
 KINDS = ("apnea", "sleep", "empty", *STILL_AFTER_A_TURN)
 RATES = {"infant": (20, 75), "child": (14, 40), "adult": (8, 26)}
 # Seconds that the monitor gets to find the breathing before anything else happens.
 LEAD_IN = 40
+# Seconds at which one of a couple turns: the other's coming to bed has been forgotten by then.
+COUPLE_TURNS_AT = 90
 SLEEP_SECONDS = 300
 EMPTY_SECONDS = 90
 # Seconds that a sleeper lies still after a turn: past the longest that fidgets may put the alarm off.
@@ -69,11 +71,13 @@ def episode(kind: str, seed: int) -> Episode:
     if kind == "sleep":
         return Episode(kind, profile, _ordinary_sleep(rng, scene, limit))
     if kind in STILL_AFTER_A_TURN:
-        roll = _roll(rng, LEAD_IN)
+        roll = _roll(rng, COUPLE_TURNS_AT if kind == "couple" else LEAD_IN)
         still = Pause(roll.at + roll.seconds, LOST_SECONDS)
         scene = replace(scene, seconds=still.at + still.seconds, pauses=(still,), rolls=(roll,))
         if kind == "company":
             return Episode(kind, profile, replace(scene, neighbour=_bedfellow(rng)), still)
+        if kind == "couple":
+            return Episode(kind, profile, replace(scene, neighbour=_partner(rng, scene)), still)
         return Episode(kind, profile, replace(scene, effects=_impostors(rng, scene.pose, latest=still.at + 20)), still)
     rolls = (_roll(rng, LEAD_IN),) if rng.random() < 0.25 else ()
     apnea = Pause(LEAD_IN + 40 * len(rolls) + rng.uniform(5, 15), limit + rng.uniform(8, 25))
@@ -164,6 +168,20 @@ def _bedfellow(rng: np.random.Generator) -> Scene:
     arrival = replace(adult.rolls[0], dx=rng.uniform(-0.65, -0.5))
     rolls = (arrival, _roll(rng, at)) if came_before else (arrival,)
     return replace(adult, rolls=rolls, depth=spread(rng, 0.5, 3))
+
+
+def _partner(rng: np.random.Generator, sleeper: Scene) -> Scene:
+    """One who has long lain beside the sleeper and breathes much as they do. Half turn at about the same time."""
+    partner = _neighbour(rng, LEAD_IN / 2)
+    arrival = replace(partner.rolls[0], dx=rng.uniform(-0.65, -0.5))
+    turn = _roll(rng, COUPLE_TURNS_AT + rng.uniform(-10, 25))
+    return replace(
+        partner,
+        rolls=(arrival, turn) if rng.random() < 0.5 else (arrival,),
+        rate=(sleeper.rate or 0) * spread(rng, 0.75, 1.33),
+        irregularity=rng.uniform(0.03, 0.15),
+        depth=spread(rng, 0.5, 3),
+    )
 
 
 def _impostors(rng: np.random.Generator, pose: Pose, latest: float, least: int = 0) -> tuple[Effect, ...]:

@@ -95,7 +95,8 @@ def _play_and_score(estimator: str, rich: bool, cache: Path | None, job: tuple[s
 
 
 def report(scores: list[Score]) -> str:
-    apneas, sleeps, empties, losts, companies = ([score for score in scores if score.kind == kind] for kind in KINDS)
+    by_kind = ([score for score in scores if score.kind == kind] for kind in KINDS)
+    apneas, sleeps, empties, losts, companies, couples = by_kind
     rows = []
     if apneas:
         armed = [score for score in apneas if not score.unarmed]
@@ -126,6 +127,7 @@ def report(scores: list[Score]) -> str:
         rows.append(f"false rate in empty rooms: {seconds} s, in {rooms} of {len(empties)}")
     rows += _still_after_a_turn("sleepers who lay still after a turn", losts)
     rows += _still_after_a_turn("sleepers who did so beside someone else", companies)
+    rows += _still_after_a_turn("sleepers who did so beside a partner", couples)
     return "\n".join(rows)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from breathcam.dsp.arrays import TINY
 from breathcam.dsp.tiles import Grid, Mask
+from breathcam.estimators.judge.kinship import Kinship
 from breathcam.estimators.judge.scorer import ln
 from breathcam.estimators.judge.window import Rhythm, Window
 
@@ -34,6 +35,7 @@ class Acquaintance:
         self._stranger_seconds = np.zeros(grid.count, np.float32)
         self._stranger_periods = np.ones(grid.count, np.float32)
         self.off_limits = grid.none()  # where a stranger is, and nobody has moved since
+        self.kinship = Kinship(grid)
 
     @property
     def strangers(self) -> Mask:
@@ -45,6 +47,8 @@ class Acquaintance:
         # A window that reaches into a pause is slighter, and must not set the standard for what ends it.
         self._depth = rhythm.depth if anew else self._depth * (rhythm.depth / (self._depth + TINY)) ** RENEWAL
         self._in_time = window.in_time_with_room(rhythm)
+        if anew:
+            self.kinship.begin_anew(self.strangers)
 
     def odds_in_place(self, rhythm: Rhythm, window: Window) -> float:
         """Unless the sleeper has moved, what is slighter or newly in time with the room was hidden by the breathing."""

@@ -1,14 +1,13 @@
 """While the sleeper breathes, notes what else in the room passes for a chest."""
 
 from collections.abc import Iterator
-from math import log
 
 from breathcam.estimators.judge.acquaintance import Acquaintance
 from breathcam.estimators.judge.evidence import FOUND, Evidence
 from breathcam.estimators.judge.examiner import Examiner, Review
 from breathcam.estimators.judge.priors import EXPECTED
 from breathcam.estimators.judge.whereabouts import ROAM
-from breathcam.estimators.judge.window import REACH, WANDER, distances
+from breathcam.estimators.judge.window import REACH, distances
 
 # Seconds that one review stands for, at the most.
 MOST_PROVED = 3
@@ -19,16 +18,15 @@ def note_strangers(
 ) -> Iterator[None]:
     """Yields between its stages. So many seconds have passed since the last review."""
     own, window, grid = review.rhythm, review.window, examiner.history.grid
-    body = grid.around(own.pattern.place | window.followers(own), 1)
+    known.kinship.see(own, window, seconds)
+    body = grid.around(own.pattern.place | (window.followers(own) & known.kinship.in_step()), 1)
     known.pass_time(seconds, body)
     evidence.begin_search(min(seconds, MOST_PROVED))
     evidence.clear(body)
     window.take_out(own)
     if not (other := window.strongest(evidence.claims(), examiner.quiet & ~body)):
         return
-    # What keeps time with the breath or twice its rate, or lies within its reach, is another part of the sleeper.
-    in_time = min(abs(log(harmonic * other.period / own.period)) for harmonic in (1, 2)) < WANDER * 1.5
-    if in_time or distances(grid, int(own.pattern.tiles[0]))[other.pattern.tiles[0]] <= REACH:
+    if known.kinship.is_part(other, own) or distances(grid, int(own.pattern.tiles[0]))[other.pattern.tiles[0]] <= REACH:
         return
     yield
     odds = examiner.examine(other, window)[0] + EXPECTED + known.odds(other.period)  # as after a turn
