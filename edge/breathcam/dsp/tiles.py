@@ -84,12 +84,23 @@ class Grid:
 
     def joined_to(self, seed: Mask, mask: Mask) -> Mask:
         """The connected parts of `mask` that hold a tile of `seed`."""
-        count, labels = cv2.connectedComponents(mask.view(np.uint8).reshape(self.shape))
-        parts, wanted = np.asarray(labels, np.intp).ravel(), np.zeros(count, np.bool_)
+        count, parts = self._parts(mask)
+        wanted = np.zeros(count, np.bool_)
         wanted[parts[seed & mask]] = True
         return wanted[parts]
+
+    def mostly_on(self, ground: Mask, mask: Mask) -> Mask:
+        """The groups of `mask`'s tiles that lie over half on `ground`. A group may have gaps of two tiles."""
+        count, parts = self._parts(self.around(mask, 1))
+        on, off = (np.bincount(parts[mask & side], minlength=count) for side in (ground, ~ground))
+        groups: Mask = (on > off)[parts] & mask
+        return groups
 
     def bounds(self, mask: Mask) -> Region:
         """The smallest region that holds a mask's tiles."""
         left, top, width, height = cv2.boundingRect(mask.view(np.uint8).reshape(self.shape))
         return Region(left / self.columns, top / self.rows, width / self.columns, height / self.rows)
+
+    def _parts(self, mask: Mask) -> tuple[int, NDArray[np.intp]]:
+        count, labels = cv2.connectedComponents(mask.view(np.uint8).reshape(self.shape))
+        return count, np.asarray(labels, np.intp).ravel()

@@ -44,6 +44,7 @@ class Sighting:
     inhaling: bool = False  # what may be the next breath has begun
     restless: bool = False  # the sleeper is moving, though the motion gate may not say so
     why: Why | None = None  # what stands in the way of finding the breathing
+    strangers: Mask | None = None  # while the sleeper is sought, where someone else is known to lie
 
 
 class Estimator(Protocol):

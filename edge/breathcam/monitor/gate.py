@@ -35,15 +35,21 @@ class MotionGate:
     def habitual(self) -> Mask:
         return self.habit > HABIT_SHARE
 
-    def feed(self, measurement: Measurement, place: Mask, watched: Mask, allowed: Mask) -> Upheaval | None:
-        """Motion counts where it reaches `place`, which is breathing, or else `watched`, where breathing is sought."""
+    def feed(
+        self, measurement: Measurement, place: Mask, watched: Mask, allowed: Mask, strangers: Mask | None = None
+    ) -> Upheaval | None:
+        """Motion counts where it reaches `place`, which is breathing, or else `watched`, where breathing is sought.
+
+        What lies mostly on `strangers` is theirs, and no sign of the sleeper's life.
+        """
         t, body, self.moved = measurement.t, self._nowhere, None
         if measurement.changed is not None:
             moved = (measurement.changed >= TILE_CHANGED) & allowed
             self.moved = self._nowhere
             if np.count_nonzero(moved) >= BODY_TILES:
                 self.moved = moved & ~self._grid.around(self.habitual, 1)
-                body = self._body(self.moved, place, watched)
+                theirs = self._nowhere if strangers is None else self._grid.mostly_on(strangers, self.moved)
+                body = self._body(self.moved & ~theirs, place, watched)
             if body is not self._nowhere:
                 if t - self._last_stir > ENDS_AFTER / 2 and not self.moving:
                     self._began = t

@@ -43,7 +43,7 @@ class Watch:
     ) -> tuple[Evidence, tuple[float, ...]]:
         """The evidence and the new breaths of a usable frame. `expected`: the state rests on a breathing place."""
         gate, allowed, before = self._gate, self._allowed, self._sighting
-        upheaval = gate.feed(measurement, before.place, before.watched, allowed)
+        upheaval = gate.feed(measurement, before.place, before.watched, allowed, before.strangers)
         if was_blind:  # anything may have happened meanwhile
             upheaval = Upheaval(allowed, allowed)
         elif measurement.changed is not None:

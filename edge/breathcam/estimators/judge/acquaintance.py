@@ -1,6 +1,6 @@
 """What was learnt while the sleeper breathed, to know them again after a turn or a pause."""
 
-from math import exp, log
+from math import exp, hypot, log
 
 import numpy as np
 
@@ -24,6 +24,8 @@ SLIGHTER = 2
 IN_TIME = 3
 # Seconds for which another chest is remembered, counted while the sleeper breathes.
 STRANGER_SECONDS = 45
+# In such a place a rate is the sleeper's only if its squared distance from theirs is less by that of so many spreads.
+CLEARLY_NEARER = 1.5
 
 
 class Acquaintance:
@@ -80,4 +82,4 @@ class Acquaintance:
         if not len(periods := self._stranger_periods[rhythm.pattern.place & self.strangers]):
             return False
         own = abs(log(rhythm.period / (self._period or rhythm.period)))
-        return bool((np.abs(np.log(rhythm.period / periods)) < max(own, SPREAD)).any())
+        return bool((np.abs(np.log(rhythm.period / periods)) < hypot(own, CLEARLY_NEARER * SPREAD)).any())

@@ -45,6 +45,8 @@ CONFIRMING_SECONDS = 5
 CANDIDATES = 3
 # Seconds before the alarm from which any chest will do.
 LAST_RESORT_SECONDS = 5
+# The log odds of a rate over about twice or under half the sleeper's. Far from their place it is someone else's.
+UNLIKE = -2
 # Seconds after motion in which fidgets count as more of it. No alarm can be put off for longer by them.
 SETTLES_SECONDS = 30
 # Of the breath's depth. What is found next must be deeper, or it may be the heartbeat of a still chest.
@@ -89,6 +91,8 @@ class Judge:
             self._allow(view.allowed)
         if view.moved is not None:
             self._company.see(view.moved)
+            if not self._follower:  # a stranger who turns may show only at the rim of their old ground
+                self._known.stir(self._grid.around(view.moved, 1))
         if view.upheaval:
             self._unsettle(view.upheaval)
         for _ in self._history.feed(view.measurement):
@@ -101,7 +105,8 @@ class Judge:
                 self._look_for_fidgets()
             next(self._searches)
         if not (follower := self._follower):
-            return Sighting(self._nowhere, self._where.watched, restless=self._fidgets.going_on, why=self._why)
+            restless, strangers = self._fidgets.going_on, self._known.strangers
+            return Sighting(self._nowhere, self._where.watched, restless=restless, why=self._why, strangers=strangers)
         breaths = follower.breaths_after(self._reported)
         self._reported = max((self._reported, *breaths))
         why = None if follower.running else Why.STILL
@@ -156,7 +161,7 @@ class Judge:
         if self._follower:
             self._fidgets.learn()
         elif self._last and 2 * HZ < self._history.now - self._calm_since < SETTLES_SECONDS * HZ:
-            busy = self._grid.around(self._examiner.habit > BUSY, 1)
+            busy = self._grid.around((self._examiner.habit > BUSY) | self._known.strangers, 1)
             self._fidgets.look(self._where.watched & ~busy, self._last.usual_depth)
         else:
             self._fidgets.end()
@@ -241,9 +246,11 @@ class Judge:
         return self._forerunner.came_before(rhythm, window, self._examiner.last_motion(rhythm.pattern.place))
 
     def _is_visitor(self, rhythm: Rhythm) -> bool:
-        """Where somebody else has moved, the sleeper can be only if their own motion went there, and at their rate."""
-        tile, company = int(rhythm.pattern.tiles[0]), self._company
-        return company.was_visited(tile) and not (company.is_within_reach(tile) and self._known.odds(rhythm.period) > 0)
+        """Clear signs prove a chest, not whose it is. That is told by its place and its rate."""
+        tile, likeness = int(rhythm.pattern.tiles[0]), self._known.odds(rhythm.period)
+        if self._company.was_visited(tile):
+            return likeness <= 0 or not self._company.is_within_reach(tile)
+        return likeness < UNLIKE and self._where.is_far(rhythm.pattern.place)
 
     def _weigh(self, rhythm: Rhythm, window: Window, odds: float) -> Generator[None, None, bool]:
         """Returns whether the search is over."""
