@@ -10,9 +10,8 @@ from bench.judge.lessons import Lesson
 from breathcam.dsp.arrays import TINY, Floats
 from breathcam.estimators.base import View
 from breathcam.estimators.judge.chest_signs import chest_signs
-from breathcam.estimators.judge.examiner import BUSY, SHORTEST_WINDOW, window_seconds
+from breathcam.estimators.judge.examiner import BUSY, CANDIDATES, SHORTEST_WINDOW, window_seconds
 from breathcam.estimators.judge.history import HZ, History
-from breathcam.estimators.judge.judge import CANDIDATES
 from breathcam.estimators.judge.scorer import Signs
 from breathcam.estimators.judge.window import Rhythm, Window
 from breathcam.measuring.measurement import Measurement

@@ -25,3 +25,23 @@ def test_motion(name):
         upheaval = gate.feed(replace(measurement, changed=moved.astype(np.uint8) * 255), place, AWAY <= 3, AWAY >= 0)
     assert gate.moving == is_the_sleepers
     assert bool(upheaval and upheaval.trail[place].all()) == is_the_sleepers
+
+
+THEIR_SIDE = COLUMNS >= 13
+MOTIONS_BESIDE_A_STRANGER = {
+    "on their side": (COLUMNS >= 12, False),
+    "mostly on the sleeper's side": ((COLUMNS >= 11) & (COLUMNS <= 13), True),
+    "from their side over the sleeper": (COLUMNS >= 8, True),
+    "on both sides, apart": ((COLUMNS >= 13) | (COLUMNS == 5), True),
+}
+
+
+@pytest.mark.parametrize("name", MOTIONS_BESIDE_A_STRANGER)
+def test_motion_while_the_sleeper_is_sought(name):
+    (moved, is_the_sleepers), gate = MOTIONS_BESIDE_A_STRANGER[name], MotionGate(GRID)
+    first, *later = measured((BREATH, swell()))[:15]
+    gate.feed(first, AWAY == 0, AWAY <= 3, AWAY >= 0)
+    for measurement in later:
+        look = replace(measurement, changed=moved.astype(np.uint8) * 255)
+        gate.feed(look, GRID.none(), AWAY <= 6, AWAY >= 0, THEIR_SIDE)
+    assert gate.moving == is_the_sleepers

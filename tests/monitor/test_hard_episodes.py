@@ -19,6 +19,9 @@ HARD = {
     "flicker clips the brightest cloth during a pause": ("apnea", 3063),
     "a toy starts to swing in the tiles that told a shadow from the breath": ("apnea", 20089),
     "a shake starts after the waveform was unmixed": ("apnea", 20046),
+    "an adult at twice the rate lies down as the sleeper turns and stops": ("company", 150014),
+    "a partner turns, and shows only at the rim of their old place": ("company", 151018),
+    "a slow partner's rate is read a quarter off": ("couple", 180011),
     "a hand lies on part of the chest": ("sleep", 1028),
     "the rim of the chest shows beside an arm": ("sleep", 3049),
     "a quick roll leaves the last breaths in the window": ("sleep", 30031),
@@ -48,6 +51,8 @@ RICH = {
     "the heartbeat shows as an adult's pause begins": ("apnea", 90195),
     "a codec's noise is all that is left of a child's breath": ("apnea", 80051),
     "the last of a turn lies in the window that the chest is found in": ("apnea", 100119),
+    "the sleeper's turn reaches the rim of a partner's chest": ("couple", 181007),
+    "a curtain moves more clearly than a partner's chest": ("couple", 181021),
     "a toy swings at an adult's pace from the start": ("empty", 30180),
     "a toy begins to swing unevenly where nobody has come": ("empty", 30163),
     "key frames come 0.8 s apart": ("empty", 40140),
@@ -93,6 +98,12 @@ def test_a_lamp_that_changes_how_the_breath_shows_hides_no_pause(needs_ffmpeg):
     results = scored_from_five_starts(40506)
     assert all(result.delay is not None and not result.false_rate_seconds for result in results)
     assert abs(median(result.delay for result in results)) <= ON_TIME
+
+
+def test_a_clear_adult_at_a_third_of_the_rate_does_not_stand_in_for_an_infant_lost_in_a_turn(needs_ffmpeg):
+    result = scored(enriched(episode("apnea", 120045)))
+    assert result.delay is not None
+    assert result.false_rate_seconds == 0
 
 
 def test_a_shadow_that_the_breath_had_hidden_ends_no_alarm(needs_ffmpeg):

@@ -22,7 +22,7 @@ from breathcam.service import database, health, watcher
 from breathcam.service.loop import Ending, Service
 from breathcam.service.record import Record
 from breathcam.sources.base import CameraError
-from breathcam.sources.simulator import Pause, Scene
+from breathcam.sources.simulator import Pause, Pose, Scene
 from tests.support.broker import wait_until
 from tests.support.cranked import HandCranked, turn_to, turn_until
 from tests.support.service import SMALL
@@ -84,6 +84,21 @@ def test_health_says_if_the_method_is_unfit_for_alarms(config, subscriber, monke
     with Service(replace(config, estimator=estimator), HandCranked(fault=CameraError("gone"))) as service:
         wait_until(lambda: service.turn() and subscriber.values("health"))
     assert json.loads(subscriber.values("health")[0])["unfit_for_alarms"] is unfit
+
+
+@pytest.mark.parametrize("company", [False, True])
+def test_health_and_the_log_say_if_two_chests_are_in_view(config, subscriber, monkeypatch, caplog, company):
+    monkeypatch.setattr(health, "FIRST_PERIOD_SECONDS", 0)
+    monkeypatch.setattr(health, "PERIOD_SECONDS", 0.1)
+    other = Scene(60, rate=45, seed=3, pose=Pose(0.8, 0.5, 90, 0.7)) if company else None
+    scene = Scene(60, size=(480, 352), pose=Pose(0.25, 0.5, 90, 0.7), neighbour=other)
+    with Service(config, HandCranked(scene, CameraError("gone"))) as service:
+        turn_to(service, State.BLIND)
+        wait_until(
+            lambda: service.turn() and [report for report in subscriber.objects("health") if not report["fps"]][-1:]
+        )
+    assert subscriber.objects("health")[-1]["two_chests"] is company
+    assert caplog.text.count("draw a box around the sleeper") == company
 
 
 def test_the_end_of_a_file_disarms_without_a_fault(config, broker, subscriber, state_file):

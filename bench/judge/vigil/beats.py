@@ -11,10 +11,10 @@ from bench.judge.lessons import Lesson
 from bench.judge.rooms import Rng
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Mask
-from breathcam.estimators.judge.examiner import SHORTEST_WINDOW, Examiner, fitted_odds
+from breathcam.estimators.judge.examiner import CANDIDATES, SHORTEST_WINDOW, Examiner, fitted_odds
 from breathcam.estimators.judge.follower import Follower
 from breathcam.estimators.judge.history import HZ, History
-from breathcam.estimators.judge.judge import CANDIDATES, FOLLOWING_SECONDS
+from breathcam.estimators.judge.judge import FOLLOWING_SECONDS
 from breathcam.estimators.judge.scorer import Signs
 from breathcam.estimators.judge.vigil import HINDSIGHT, Network
 from breathcam.estimators.judge.window import Window

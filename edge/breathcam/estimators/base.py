@@ -45,6 +45,7 @@ class Sighting:
     restless: bool = False  # the sleeper is moving, though the motion gate may not say so
     why: Why | None = None  # what stands in the way of finding the breathing
     strangers: Mask | None = None  # while the sleeper is sought, where someone else is known to lie
+    two_chests: bool = False  # something else has kept passing for a chest, so the wrong one may be followed
 
 
 class Estimator(Protocol):

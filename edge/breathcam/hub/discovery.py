@@ -40,6 +40,7 @@ HEALTH_PROBLEMS = (
     ("storage_fault", "Storage fault"),
     ("sounder_fault", "Sounder fault"),
     ("unfit_for_alarms", "Unfit for alarms"),
+    ("two_chests", "Two chests in view"),
 )
 
 

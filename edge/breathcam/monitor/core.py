@@ -66,6 +66,11 @@ class Monitor:
         return self._watch.still_for if self._watch and self.state in (State.BREATHING, State.APNEA) else 0.0
 
     @property
+    def two_chests(self) -> bool:
+        """Something else has kept passing for a chest. It may be the sleeper, and the one it guards someone else."""
+        return bool(self._watch and self._watch.two_chests)
+
+    @property
     def saved(self) -> Saved:
         """What to hand to the next monitor after a restart."""
         return self._table.saved

@@ -27,6 +27,7 @@ class MotionGate:
         self._grid, self._nowhere = grid, grid.none()
         self._began = self._last_stir = -np.inf
         self._trail = self._nowhere  # everywhere that the present motion has been
+        self._seat = self._nowhere  # where the sleeper last breathed
         self.habit: Floats = np.zeros(grid.count, np.float32)
         self.moving = False
         self.moved: Mask | None = None  # as a view has it
@@ -38,18 +39,15 @@ class MotionGate:
     def feed(
         self, measurement: Measurement, place: Mask, watched: Mask, allowed: Mask, strangers: Mask | None = None
     ) -> Upheaval | None:
-        """Motion counts where it reaches `place`, which is breathing, or else `watched`, where breathing is sought.
-
-        What lies mostly on `strangers` is theirs, and no sign of the sleeper's life.
-        """
+        """Motion counts where it reaches `place`, which is breathing, or else `watched`, where breathing is sought."""
+        self._seat = place if place.any() else self._seat
         t, body, self.moved = measurement.t, self._nowhere, None
         if measurement.changed is not None:
             moved = (measurement.changed >= TILE_CHANGED) & allowed
             self.moved = self._nowhere
             if np.count_nonzero(moved) >= BODY_TILES:
                 self.moved = moved & ~self._grid.around(self.habitual, 1)
-                theirs = self._nowhere if strangers is None else self._grid.mostly_on(strangers, self.moved)
-                body = self._body(self.moved & ~theirs, place, watched)
+                body = self._body(self._less_theirs(self.moved, strangers), place, watched)
             if body is not self._nowhere:
                 if t - self._last_stir > ENDS_AFTER / 2 and not self.moving:
                     self._began = t
@@ -63,6 +61,13 @@ class MotionGate:
 
     def settle(self) -> None:
         self.moving, self._trail = False, self._nowhere
+
+    def _less_theirs(self, moved: Mask, strangers: Mask | None) -> Mask:
+        """What lies mostly on a stranger's ground and stays clear of the sleeper is no sign of the sleeper's life."""
+        if strangers is None:
+            return moved
+        apart = moved & ~self._grid.joined_to(self._seat, self._grid.around(moved, 1))
+        return moved & ~self._grid.mostly_on(strangers, apart)
 
     def _body(self, moved: Mask, place: Mask, watched: Mask) -> Mask:
         grid = self._grid

@@ -35,6 +35,10 @@ class Watch:
         self.why: Why | None = Why.SETTLING
         self.still_for = 0.0
 
+    @property
+    def two_chests(self) -> bool:
+        return self._sighting.two_chests
+
     def set_regions(self, roi: Region | None, ignore: tuple[Region, ...]) -> None:
         self._allowed = self.grid.watched(roi, ignore)
 

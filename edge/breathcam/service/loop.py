@@ -16,10 +16,11 @@ from breathcam.frame import Frame
 from breathcam.hub.desk import Desk
 from breathcam.hub.link import Link
 from breathcam.hub.topics import Cause, Status
-from breathcam.monitor import Command, Monitor
+from breathcam.monitor import Command, Monitor, Why
 from breathcam.monitor.lines import ALARMING, Event, Line, Reading, State
 from breathcam.night.keeper import NightKeeper
 from breathcam.night.rate_alert import RateWatch
+from breathcam.remedies import REMEDIES
 from breathcam.service.health import HealthMeter
 from breathcam.service.heritage import Heritage
 from breathcam.service.record import Record, alarm_cause, worth_writing
@@ -92,6 +93,7 @@ class Service:
         self._supervisor = Supervisor()
         self._began = time.monotonic()
         self._health = HealthMeter(config.camera.fps, self._began)
+        self._warned_of_two_chests = False
 
     def __enter__(self) -> Self:
         self._watcher.switch_camera()
@@ -210,7 +212,11 @@ class Service:
                 "storage_fault": self._store.fault,
                 "sounder_fault": self._sounder.fault,
                 "unfit_for_alarms": self.config.estimator not in FIT_FOR_ALARMS,
+                "two_chests": self.monitor.two_chests,
             }
+            if self.monitor.two_chests and not self._warned_of_two_chests:
+                self._warned_of_two_chests = True
+                log.warning("It may be guarding the wrong one, since %s", REMEDIES[Why.TWO_CHESTS].sentence)
             self._desk.report_health(asdict(health) | problems)
         self._supervisor.alive(now, self._status_line)
 

@@ -24,7 +24,9 @@ SLIGHTER = 2
 IN_TIME = 3
 # Seconds for which another chest is remembered, counted while the sleeper breathes.
 STRANGER_SECONDS = 45
-# In such a place a rate is the sleeper's only if its squared distance from theirs is less by that of so many spreads.
+# Checks that must have met one before the user is told. A sleeper's own far part can pass for one in a check or two.
+SURE_MEETINGS = 5
+# In a stranger's place a rate is the sleeper's only if it is nearer to theirs by so many spreads, in quadrature.
 CLEARLY_NEARER = 1.5
 
 
@@ -37,11 +39,16 @@ class Acquaintance:
         self._stranger_seconds = np.zeros(grid.count, np.float32)
         self._stranger_periods = np.ones(grid.count, np.float32)
         self.off_limits = grid.none()  # where a stranger is, and nobody has moved since
+        self._meetings = 0  # since there was last no stranger
         self.kinship = Kinship(grid)
 
     @property
     def strangers(self) -> Mask:
         return self._stranger_seconds > 0
+
+    @property
+    def two_chests(self) -> bool:
+        return self._meetings >= SURE_MEETINGS
 
     def learn(self, rhythm: Rhythm, window: Window, *, anew: bool = False) -> None:
         """`anew`: in another pattern, whose depth has a scale of its own."""
@@ -68,18 +75,24 @@ class Acquaintance:
     def meet_stranger(self, tiles: Mask, period: float) -> None:
         self._stranger_seconds[tiles], self._stranger_periods[tiles] = STRANGER_SECONDS, period
         self.off_limits = self.off_limits | tiles
+        self._meetings += 1
 
     def pass_time(self, seconds: float, body: Mask) -> None:
         self._stranger_seconds = np.maximum(self._stranger_seconds - seconds, 0) * ~body
         self.off_limits = self.off_limits & self.strangers
+        self._meetings *= bool(self.strangers.any())
 
     def stir(self, tiles: Mask) -> None:
-        """The sleeper may have moved into a stranger's place."""
+        """The sleeper may have moved into a stranger's place, or the stranger to its rim."""
         self.off_limits = self.off_limits & ~tiles
 
-    def is_stranger(self, rhythm: Rhythm) -> bool:
+    def is_stranger(self, rhythm: Rhythm, window: Window) -> bool:
         """In a stranger's place, a rhythm is the sleeper's only if its rate is much nearer to the sleeper's."""
-        if not len(periods := self._stranger_periods[rhythm.pattern.place & self.strangers]):
+        if not (strangers := self.strangers).any():
             return False
+        # Their ground is not searched, so they show at its rim. Traced again over that ground, they lead back to it.
+        place = rhythm.pattern.place
+        traced = window.like(rhythm.pattern, place | self.off_limits) or rhythm
+        periods = self._stranger_periods[strangers & (place | traced.pattern.place)]
         own = abs(log(rhythm.period / (self._period or rhythm.period)))
         return bool((np.abs(np.log(rhythm.period / periods)) < hypot(own, CLEARLY_NEARER * SPREAD)).any())

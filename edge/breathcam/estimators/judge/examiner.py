@@ -20,6 +20,8 @@ SHORTEST_WINDOW, LONGEST_WINDOW = 6, 24
 CHECKED_SECONDS = 12
 # A tile that moves far in this share of the time holds nothing as slight as a breath.
 BUSY = 0.3
+# Rhythms that one search examines.
+CANDIDATES = 3
 # Samples that a review takes: it yields so many times.
 REVIEW_SAMPLES = 2
 

@@ -11,7 +11,15 @@ from breathcam.estimators.base import Sighting, Upheaval, View
 from breathcam.estimators.judge.acquaintance import Acquaintance
 from breathcam.estimators.judge.company import Company
 from breathcam.estimators.judge.evidence import DOUBT, FOUND, SUREST, Evidence, added
-from breathcam.estimators.judge.examiner import BUSY, SHORTEST_WINDOW, ChestOdds, Examiner, Review, fitted_odds
+from breathcam.estimators.judge.examiner import (
+    BUSY,
+    CANDIDATES,
+    SHORTEST_WINDOW,
+    ChestOdds,
+    Examiner,
+    Review,
+    fitted_odds,
+)
 from breathcam.estimators.judge.fidgets import Fidgets
 from breathcam.estimators.judge.follower import Follower
 from breathcam.estimators.judge.forerunner import Forerunner
@@ -41,8 +49,6 @@ SEARCH_SECONDS, QUIET_SECONDS, IDLE_SECONDS = 1, 2, 4
 FOLLOWING_SECONDS = 3
 # Seconds of breaths after its finding that bear a chest out. Until then the sleeper may yet be elsewhere.
 CONFIRMING_SECONDS = 5
-# Rhythms that one search examines.
-CANDIDATES = 3
 # Seconds before the alarm from which any chest will do.
 LAST_RESORT_SECONDS = 5
 # The log odds of a rate over about twice or under half the sleeper's. Far from their place it is someone else's.
@@ -91,7 +97,7 @@ class Judge:
             self._allow(view.allowed)
         if view.moved is not None:
             self._company.see(view.moved)
-            if not self._follower:  # a stranger who turns may show only at the rim of their old ground
+            if not self._follower:
                 self._known.stir(self._grid.around(view.moved, 1))
         if view.upheaval:
             self._unsettle(view.upheaval)
@@ -105,8 +111,14 @@ class Judge:
                 self._look_for_fidgets()
             next(self._searches)
         if not (follower := self._follower):
-            restless, strangers = self._fidgets.going_on, self._known.strangers
-            return Sighting(self._nowhere, self._where.watched, restless=restless, why=self._why, strangers=strangers)
+            return Sighting(
+                self._nowhere,
+                self._where.watched,
+                restless=self._fidgets.going_on,
+                why=self._why,
+                strangers=self._known.strangers,
+                two_chests=self._known.two_chests,
+            )
         breaths = follower.breaths_after(self._reported)
         self._reported = max((self._reported, *breaths))
         why = None if follower.running else Why.STILL
@@ -119,6 +131,7 @@ class Judge:
             follower.still_for,
             follower.inhaling,
             why=why,
+            two_chests=self._known.two_chests,
         )
 
     def measure(self) -> tuple[float | None, float]:
@@ -195,7 +208,7 @@ class Judge:
         examined: list[tuple[float, Signs]] = []
         contested = False
         for found in self._rhythms(longest, self._area_to_search(calm)):
-            if found and not self._known.is_stranger(found[0]):
+            if found and not self._known.is_stranger(*found):
                 rhythm, window = found
                 examined.append(examiner.examine(rhythm, window))
                 odds = examined[-1][0] + self._prior(rhythm, window)

@@ -1,10 +1,12 @@
 """While the sleeper breathes, notes what else in the room passes for a chest."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from breathcam.estimators.judge.acquaintance import Acquaintance
 from breathcam.estimators.judge.evidence import FOUND, Evidence
-from breathcam.estimators.judge.examiner import Examiner, Review
+from breathcam.estimators.judge.examiner import CANDIDATES, Examiner, Review
+from breathcam.estimators.judge.obstacles import is_noise
 from breathcam.estimators.judge.priors import EXPECTED
 from breathcam.estimators.judge.whereabouts import ROAM
 from breathcam.estimators.judge.window import REACH, distances
@@ -24,11 +26,15 @@ def note_strangers(
     evidence.begin_search(min(seconds, MOST_PROVED))
     evidence.clear(body)
     window.take_out(own)
-    if not (other := window.strongest(evidence.claims(), examiner.quiet & ~body)):
-        return
-    if known.kinship.is_part(other, own) or distances(grid, int(own.pattern.tiles[0]))[other.pattern.tiles[0]] <= REACH:
-        return
-    yield
-    odds = examiner.examine(other, window)[0] + EXPECTED + known.odds(other.period)  # as after a turn
-    if evidence.add(other.pattern.place, odds) >= FOUND:
-        known.meet_stranger(grid.around(other.pattern.place, ROAM - 1) & ~body, other.period)
+    near = distances(grid, int(own.pattern.tiles[0])) <= REACH
+    # A toy or a curtain may well move more clearly than a second chest.
+    for other in islice(window.rhythms(evidence.claims(), examiner.quiet & ~body), CANDIDATES):
+        yield
+        if near[other.pattern.tiles[0]] or known.kinship.is_part(other, own):
+            continue
+        odds, signs = examiner.examine(other, window)
+        if evidence.add(other.pattern.place, odds + EXPECTED + known.odds(other.period)) >= FOUND:  # as after a turn
+            known.meet_stranger(grid.around(other.pattern.place, ROAM - 1) & ~body, other.period)
+        if is_noise(odds, signs):
+            return  # the rest are weaker still
+        yield

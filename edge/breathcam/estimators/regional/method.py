@@ -78,7 +78,14 @@ class RegionalMethod(ABC):
             if self._next.counter:
                 self._probe, self._next = self._next, None
         if not (self._probe and (counter := self._probe.counter)):
-            return Sighting(self._grid.none(), choice.watched, restless=choice.restless, why=choice.why)
+            return Sighting(
+                self._grid.none(),
+                choice.watched,
+                restless=choice.restless,
+                why=choice.why,
+                strangers=choice.strangers,
+                two_chests=choice.two_chests,
+            )
         chest, log = self._probe.tiles & self._chosen, counter.log
         place = chest if chest.any() else self._probe.tiles
         return Sighting(
@@ -90,6 +97,7 @@ class RegionalMethod(ABC):
             counter.still_for,
             counter.inhaling,
             why=choice.why,
+            two_chests=choice.two_chests,
         )
 
     def measure(self) -> tuple[float | None, float]:
