@@ -26,7 +26,7 @@ IN_TIME = 3
 STRANGER_SECONDS = 45
 # Checks that must have met one before the user is told. A sleeper's own far part can pass for one in a check or two.
 SURE_MEETINGS = 5
-# In a stranger's place a rate is the sleeper's only if it is nearer to theirs by so many spreads, in quadrature.
+# In a stranger's place a rate must be nearer to the sleeper's than to theirs by so many spreads, in quadrature.
 CLEARLY_NEARER = 1.5
 
 
