@@ -19,9 +19,9 @@ class Company:
         self._looks_apart = 0
         self._visit_seconds = np.zeros(grid.count, np.float32)
 
-    def settle(self, place: Mask, seconds: float = 0) -> None:
+    def settle(self, place: Mask, seconds: float = 0, *, confirmed: bool) -> None:
         """The sleeper breathes there, and has done so for so many seconds more."""
-        self._seat, self._reach = self._grid.around(place, 1), self._nowhere
+        self._seat, self._reach = self._grid.around(place, 1), self._nowhere if confirmed else self._reach
         self._visit_seconds = np.maximum(self._visit_seconds - seconds, 0)
 
     def turn(self, upheaval: Upheaval) -> None:

@@ -259,11 +259,11 @@ class Judge:
         return self._forerunner.came_before(rhythm, window, self._examiner.last_motion(rhythm.pattern.place))
 
     def _is_visitor(self, rhythm: Rhythm) -> bool:
-        """Clear signs prove a chest, not whose it is. That is told by its place and its rate."""
-        tile, likeness = int(rhythm.pattern.tiles[0]), self._known.odds(rhythm.period)
-        if self._company.was_visited(tile):
-            return likeness <= 0 or not self._company.is_within_reach(tile)
-        return likeness < UNLIKE and self._where.is_far(rhythm.pattern.place)
+        """Far off, or where another moved, the sleeper can be only if their motion went there, and at their rate."""
+        tile, company = int(rhythm.pattern.tiles[0]), self._company
+        if not ((visited := company.was_visited(tile)) or self._where.is_far(rhythm.pattern.place)):
+            return False
+        return not company.is_within_reach(tile) or self._known.odds(rhythm.period) <= (0 if visited else UNLIKE)
 
     def _weigh(self, rhythm: Rhythm, window: Window, odds: float) -> Generator[None, None, bool]:
         """Returns whether the search is over."""
@@ -317,7 +317,7 @@ class Judge:
         self._known.learn(rhythm, window, anew=True)
         self._reported = max(self._reported, self._history.time(self._history.now - follower.period))
         self._where.settle(follower.pattern.place, confirmed=self._confirmed)
-        self._company.settle(follower.pattern.place)
+        self._company.settle(follower.pattern.place, confirmed=self._confirmed)
 
     def _is_rim(self, follower: Follower, last: Follower, window: Window) -> bool:
         covered = self._examiner.last_motion(last.pattern.place) >= window.first
@@ -341,7 +341,7 @@ class Judge:
             self._known.learn(rhythm, window)
             self._confirmed |= follower.moved_until - follower.found_at > CONFIRMING_SECONDS * HZ
             self._where.settle(follower.pattern.place, confirmed=self._confirmed)
-            self._company.settle(follower.pattern.place, seconds)
+            self._company.settle(follower.pattern.place, seconds, confirmed=self._confirmed)
         yield
         self._examiner.unmix(follower, review.usable)
         yield

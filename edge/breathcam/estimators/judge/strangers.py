@@ -26,15 +26,18 @@ def note_strangers(
     evidence.begin_search(min(seconds, MOST_PROVED))
     evidence.clear(body)
     window.take_out(own)
-    near = distances(grid, int(own.pattern.tiles[0])) <= REACH
+    accounted_for = distances(grid, int(own.pattern.tiles[0])) <= REACH
     # A toy or a curtain may well move more clearly than a second chest.
     for other in islice(window.rhythms(evidence.claims(), examiner.quiet & ~body), CANDIDATES):
         yield
-        if near[other.pattern.tiles[0]] or known.kinship.is_part(other, own):
+        if accounted_for[other.pattern.tiles[0]] or known.kinship.is_part(other, own):
             continue
         odds, signs = examiner.examine(other, window)
-        if evidence.add(other.pattern.place, odds + EXPECTED + known.odds(other.period)) >= FOUND:  # as after a turn
-            known.meet_stranger(grid.around(other.pattern.place, ROAM - 1) & ~body, other.period)
+        after_a_turn = odds + EXPECTED + known.odds(other.period)
+        if evidence.add(other.pattern.place, after_a_turn) >= FOUND and after_a_turn > 0:
+            ground = grid.around(other.pattern.place, ROAM - 1) & ~body
+            known.meet_stranger(ground, other.period)
+            accounted_for |= ground  # or their overtone would be noted as their rate
         if is_noise(odds, signs):
             return  # the rest are weaker still
         yield
