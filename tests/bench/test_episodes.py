@@ -56,7 +56,8 @@ def test_a_seed_fixes_the_episode():
     assert episode("apnea", 5) == episode("apnea", 5) != episode("apnea", 6)
 
 
-def test_a_bedfellows_rate_in_place_of_the_alarm_is_reported():
-    result = score(replace(STOPS, kind="company"), 0, said(rate_until=70))
+@pytest.mark.parametrize("kind", ["company", "couple"])
+def test_a_bedfellows_rate_in_place_of_the_alarm_is_reported(kind):
+    result = score(replace(STOPS, kind=kind), 0, said(rate_until=70))
     assert result.faults == ["missed", "32 s of false rate"]
     assert report([result]).endswith("held: 0; 0 on time\nthose with a false rate: 1")

@@ -22,6 +22,8 @@ HARD = {
     "an adult at twice the rate lies down as the sleeper turns and stops": ("company", 150014),
     "a partner turns, and shows only at the rim of their old place": ("company", 151018),
     "a slow partner's rate is read a quarter off": ("couple", 180011),
+    "a partner's breath has a clear overtone": ("couple", 182005),
+    "a partner keeps step, far from where the sleeper turned": ("couple", 182028),
     "a hand lies on part of the chest": ("sleep", 1028),
     "the rim of the chest shows beside an arm": ("sleep", 3049),
     "a quick roll leaves the last breaths in the window": ("sleep", 30031),
