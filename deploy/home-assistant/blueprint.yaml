@@ -112,6 +112,12 @@ triggers:
   - id: start
     trigger: homeassistant
     event: start
+  # A second chest matters most when the monitor has just chosen one. Later it may come and go all night.
+  - id: two_chests
+    trigger: state
+    entity_id: !input armed_sensor
+    from: "off"
+    to: "on"
   - id: disarmed
     trigger: state
     entity_id: !input armed_sensor
@@ -178,6 +184,9 @@ variables:
     unarmed: It is bedtime and the monitor is not armed.
     missing: Home Assistant has started and the monitor is offline.
     unguarded: The monitor has not found breathing again. It is not armed, and will raise no alarm.
+    two_chests: >-
+      The monitor sees two chests, or something that moves like one, and may be guarding the wrong one.
+      Draw a box around the sleeper on its aiming page.
     storage: The monitor cannot save its state, and may forget an alarm if it restarts. Check its SD card.
     sounder: The monitor cannot use its own buzzer, speaker or button. Check them.
     high: The breathing rate has stayed above the limit that you set.
@@ -197,7 +206,7 @@ variables:
       {{ cause if minutes > 0 and minutes % (1 if minutes < 10 else 5 if minutes < 60 else 15) == 0 else '' }}
     {%- elif trigger.id in ['disarmed', 'resumed'] -%}
       unguarded
-    {%- elif trigger.id in ['storage', 'sounder', 'high', 'low'] -%}
+    {%- elif trigger.id in ['two_chests', 'storage', 'sounder', 'high', 'low'] -%}
       {{ trigger.id }}
     {%- elif trigger.id == 'summary' -%}
       {#- When Home Assistant starts, an old one arrives just as the very first does. -#}
@@ -286,6 +295,15 @@ actions:
       - if: "{{ wait.completed }}"
         then:
           - stop: It is guarding, or was told not to.
+  - if: "{{ news == 'two_chests' }}"
+    then:
+      - wait_template: >-
+          {{ is_state(armed_sensor, 'off') or device_entities(monitor) | select('search', 'two_chests')
+             | select('is_state', 'on') | list | count > 0 }}
+        timeout: { minutes: 5 }
+      - if: "{{ not wait.completed or is_state(armed_sensor, 'off') }}"
+        then:
+          - stop: It saw one chest, or no longer guards.
   - if: "{{ news == 'missed' }}"
     then:
       - action: persistent_notification.create

@@ -18,7 +18,8 @@ RATE, STATE, CAUSE = (f"sensor.{ROOM}_{name}" for name in ("breathing_rate", "st
 ARMED, APNEA, ALARM = (f"binary_sensor.{ROOM}_{name}" for name in ("armed", "apnea", "alarm"))
 EVENT, SWITCH = f"event.{ROOM}_event", f"switch.{ROOM}_monitoring"
 SUMMARY, MOVEMENT = f"sensor.{ROOM}_summary", f"sensor.{ROOM}_movement"
-ENTITY_COUNT = 32
+TWO_CHESTS = f"binary_sensor.{ROOM}_two_chests_in_view"
+ENTITY_COUNT = 33
 BEDTIME_IN = timedelta(seconds=4)
 
 
@@ -130,6 +131,23 @@ class Night:
         await self.rig.call("turn_on", SWITCH)
         await self.shows(ARMED, "on")
 
+    async def report_problem(self, key):
+        health = {"fps": 0, "frame_ms": 0, "dropped": 0, "cpu_percent": 0, "temperature_c": 0, key: True}
+        await mqtt.async_publish(self.rig.hass, "breathcam/nursery/health", json.dumps(health))
+
+    def warnings_of_two_chests(self):
+        return [message for message in self.morning_inbox if "two chests" in message["message"]]
+
+    async def two_chests_after_arming(self):
+        assert not self.warnings_of_two_chests()
+        await self.report_problem("two_chests")
+        await self.rig.expect_notification("two chests", critical=False)
+        await self.shows(TWO_CHESTS, "off")  # by the service's own next report
+        await self.report_problem("two_chests")
+        await self.shows(TWO_CHESTS, "on")
+        await self.shows(TWO_CHESTS, "off")
+        assert len(self.warnings_of_two_chests()) == 1, "it is said once for each arming"
+
     async def messages_that_would_take_long_to_earn(self):
         rig = self.rig
         long_ago = (dt.utcnow() - timedelta(hours=2)).isoformat()
@@ -182,8 +200,7 @@ class Night:
 
     async def faults(self):
         for key, words in (("storage_fault", "cannot save its state"), ("sounder_fault", "own buzzer")):
-            health = {"fps": 0, "frame_ms": 0, "dropped": 0, "cpu_percent": 0, "temperature_c": 0, key: True}
-            await mqtt.async_publish(self.rig.hass, "breathcam/nursery/health", json.dumps(health))
+            await self.report_problem(key)
             await self.rig.expect_notification(words, critical=False)
 
 
@@ -194,6 +211,7 @@ async def main(work):
         await night.apnea()
         await night.summary()
         await night.pause()
+        await night.two_chests_after_arming()
         await night.messages_that_would_take_long_to_earn()
         await night.death()
         await night.death_without_a_will()
