@@ -20,6 +20,7 @@ EVENT, SWITCH = f"event.{ROOM}_event", f"switch.{ROOM}_monitoring"
 SUMMARY, MOVEMENT = f"sensor.{ROOM}_summary", f"sensor.{ROOM}_movement"
 TWO_CHESTS = f"binary_sensor.{ROOM}_two_chests_in_view"
 ENTITY_COUNT = 33
+PROBLEMS = "overloaded", "storage_fault", "sounder_fault", "unfit_for_alarms", "two_chests"
 BEDTIME_IN = timedelta(seconds=4)
 
 
@@ -132,7 +133,8 @@ class Night:
         await self.shows(ARMED, "on")
 
     async def report_problem(self, key):
-        health = {"fps": 0, "frame_ms": 0, "dropped": 0, "cpu_percent": 0, "temperature_c": 0, key: True}
+        figures = dict.fromkeys(("fps", "frame_ms", "dropped", "cpu_percent", "temperature_c"), 0)
+        health = figures | {problem: problem == key for problem in PROBLEMS}
         await mqtt.async_publish(self.rig.hass, "breathcam/nursery/health", json.dumps(health))
 
     def warnings_of_two_chests(self):
