@@ -1,6 +1,7 @@
 """It arms only on a chest that it can guard, and not on whoever lies down beside one."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from breathcam.estimators.base import Upheaval, View
 from breathcam.estimators.judge import forerunner
 from breathcam.estimators.judge.history import HZ
 from breathcam.estimators.judge.judge import Judge
+from breathcam.estimators.judge.pattern import Pattern
 from breathcam.estimators.judge.vigil import HINDSIGHT
 from breathcam.frame import Region
 from breathcam.monitor import Timing, Why
@@ -72,6 +74,27 @@ def test_a_second_chest_is_refused_only_as_a_newcomer(monkeypatch, wave, arrival
     seen = sightings(judge, (BREATH, swell(3)), (wave * (TIMES > 12), swell(16)), arrival=arrival)
     assert seen[29].breathing == taken
     assert seen[29].why == (None if taken else Why.TWO_CHESTS)
+
+
+def rhythm_in(tile):
+    return SimpleNamespace(pattern=Pattern(np.array([tile]), np.ones(1), np.ones(1), GRID.count))
+
+
+@pytest.mark.parametrize(
+    ("first_odds", "later_odds", "refused"),
+    [(5, 0.1, True), (5, -0.1, False), (0.1, 0.1, False)],
+    ids=["proved, then glimpsed", "proved, then unlikely", "only ever glimpsed"],
+)
+def test_glimpses_keep_a_doubtful_sleeper_in_mind_but_do_not_prove_one(first_odds, later_odds, refused):
+    history = SimpleNamespace(grid=GRID, now=0)
+    memory = forerunner.Forerunner(history)
+    for second in range(200):
+        history.now = second * HZ
+        memory.begin_search(1)
+        if second < 2 or second % 20 == 0:
+            memory.see(rhythm_in(0), first_odds if second < 2 else later_odds)
+    apart = SimpleNamespace(followers=lambda _: GRID.none())
+    assert memory.came_before(rhythm_in(GRID.count - 1), apart, moved_at=30 * HZ) == refused
 
 
 @pytest.mark.parametrize("seed", [60134, 60144, 60230, 70136], ids=["sway", "swaying adult", "faint", "faint adult"])

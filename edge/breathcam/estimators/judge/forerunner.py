@@ -22,9 +22,14 @@ class Forerunner:
             self._tile = None
 
     def see(self, rhythm: Rhythm, odds: float) -> None:
-        if self._evidence.add(rhythm.pattern.place, odds) >= FOUND and odds > 0 and not self._is_far(rhythm):
+        """Any glimpse keeps the memory: beside a clearer chest, a doubtful one seldom gathers its proof again."""
+        proved = self._evidence.add(rhythm.pattern.place, odds) >= FOUND
+        if odds <= 0 or self._is_far(rhythm):
+            return
+        self._until = self._history.now
+        if proved:
             self._since = self._history.now if self._tile is None else self._since
-            self._tile, self._until = int(rhythm.pattern.tiles[0]), self._history.now
+            self._tile = int(rhythm.pattern.tiles[0])
 
     def came_before(self, rhythm: Rhythm, window: Window, moved_at: int) -> bool:
         """`moved_at`: the last body motion in the rhythm's place. What moves it too is another part of its body."""
