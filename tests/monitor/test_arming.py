@@ -10,7 +10,7 @@ from bench.accuracy.episode_generator import enriched, episode
 from breathcam.estimators.base import Upheaval, View
 from breathcam.estimators.judge import forerunner
 from breathcam.estimators.judge.history import HZ
-from breathcam.estimators.judge.judge import Judge
+from breathcam.estimators.judge.judge import LAST_RESORT_SECONDS, Judge
 from breathcam.estimators.judge.pattern import Pattern
 from breathcam.estimators.judge.vigil import HINDSIGHT
 from breathcam.frame import Region
@@ -54,6 +54,23 @@ def test_a_clear_chest_waits_two_seconds_and_not_at_all_while_an_alarm_is_pendin
         first_breathing(sightings(Judge(INFANT, GRID), (BREATH, swell()), patience=patience)) for patience in (30, 0)
     )
     assert 0 < first - pending <= 2
+
+
+BARELY_ABOVE_NOISE = 0.05 * BREATH, swell()
+
+
+def test_a_weak_rhythm_that_looks_like_a_chest_only_when_it_is_found_puts_no_alarm_off():
+    seen = sightings(Judge(INFANT, GRID, only_at_first, vigil(6)), BARELY_ABOVE_NOISE, patience=30)
+    assert first_breathing(seen) is None
+
+
+@pytest.mark.parametrize("patience", [20, 30])
+def test_a_weak_chest_whose_trial_is_undecided_is_taken_just_before_the_alarm(patience):
+    def on_par(signs, rhythm, window):
+        return 2.5 if signs["strength"] > 1.5 else -9
+
+    seen = sightings(Judge(INFANT, GRID, on_par, vigil(2.5)), BARELY_ABOVE_NOISE, patience=patience)
+    assert first_breathing(seen) == pytest.approx(patience - LAST_RESORT_SECONDS, abs=1)
 
 
 def doubtful_on_the_left(signs, rhythm, window):

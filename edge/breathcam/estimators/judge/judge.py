@@ -35,7 +35,7 @@ from breathcam.estimators.judge.priors import (
 )
 from breathcam.estimators.judge.scorer import Signs
 from breathcam.estimators.judge.strangers import note_strangers
-from breathcam.estimators.judge.trial import Trial
+from breathcam.estimators.judge.trial import BEYOND_CHANCE, Trial
 from breathcam.estimators.judge.vigil import Weigher, fitted_network
 from breathcam.estimators.judge.whereabouts import ROAM, Whereabouts
 from breathcam.estimators.judge.window import Rhythm, Window, distances
@@ -272,8 +272,8 @@ class Judge:
             return False
         if not (follower := self._candidate(rhythm, window)):
             return False
-        # While an alarm is pending, the time that a trial takes could raise it.
-        if self._patience:
+        # While an alarm is pending, a trial could raise it. So only what may be chance is tried, in the time to spare.
+        if self._patience and (self._follower or rhythm.strength > BEYOND_CHANCE or self._spare_seconds() <= 0):
             self._adopt(follower, rhythm, window, evidence)
         elif review := (yield from self._try(follower)):
             self._adopt(follower, review.rhythm, review.window, evidence)
@@ -282,9 +282,12 @@ class Judge:
 
     def _must_wait(self, rhythm: Rhythm) -> bool:
         """A far chest may be someone else's. It waits while the old place shows promise, and the alarm is not near."""
-        left = self._patience - (self._history.now - self._calm_since) / HZ
         promising = bool(self._evidence.tiles[self._where.home].max() > 0)
-        return left > LAST_RESORT_SECONDS and promising and self._where.is_far(rhythm.pattern.place)
+        return self._spare_seconds() > 0 and promising and self._where.is_far(rhythm.pattern.place)
+
+    def _spare_seconds(self) -> float:
+        """Until a pending alarm is so near that any chest will do."""
+        return self._patience - (self._history.now - self._calm_since) / HZ - LAST_RESORT_SECONDS
 
     def _candidate(self, rhythm: Rhythm, window: Window) -> Follower | None:
         paused, last = self._follower, self._last
@@ -301,7 +304,8 @@ class Judge:
         return None if last and self._is_rim(follower, last, window) else follower
 
     def _try(self, follower: Follower) -> Generator[None, None, Review | None]:
-        trial = Trial(follower, self._examiner, self._known.off_limits)
+        spare_seconds = self._spare_seconds() if self._patience else np.inf
+        trial = Trial(follower, self._examiner, self._known.off_limits, spare_seconds)
         self._why = Why.TOO_FAINT if self._tried else Why.SETTLING
         for _ in trial.run():
             self._tried += 1

@@ -17,11 +17,16 @@ PAR = 5
 PASSED, FAILED, LONGEST = 7, -6, 20
 # Beyond this clarity, each unit counts so many times. Where a clear chest's breaths falter, the sleeper is the cause.
 CLEAR, CLARITY_WORTH = 4, 2
+# A strength that the luckiest of a codec's blocks seldom reaches. Real chests mostly have several times as much.
+BEYOND_CHANCE = 25
 
 
 class Trial:
-    def __init__(self, follower: Follower, examiner: Examiner, off_limits: Mask) -> None:
+    """One that has not failed when its `spare_seconds` are over is passed."""
+
+    def __init__(self, follower: Follower, examiner: Examiner, off_limits: Mask, spare_seconds: float) -> None:
         self._follower, self._examiner, self._off_limits = follower, examiner, off_limits
+        self._spare_seconds = spare_seconds
         self.passed: Review | None = None  # the review that decided it
 
     def run(self) -> Iterator[None]:
@@ -42,6 +47,6 @@ class Trial:
                 return
             if (breathes := follower.odds_since_found) is not None:
                 proof += review.odds + breathes + CLARITY_WORTH * max(follower.clarity - CLEAR, 0) - PAR
-            if not FAILED <= proof < PASSED:
-                self.passed = review if proof > 0 else None
+            if not FAILED <= proof < PASSED or second >= self._spare_seconds:
+                self.passed = review if proof >= FAILED else None
                 return
