@@ -5,6 +5,7 @@ import pytest
 
 from breathcam.estimators.base import View
 from breathcam.estimators.judge.judge import Judge
+from breathcam.estimators.judge.kinship import Kinship
 from breathcam.sources.simulator import Scene
 from tests.support.tiles import BREATH, CALM, GRID, INFANT, TIMES, measured, sampled, swell
 
@@ -18,6 +19,10 @@ def is_a_stranger(wave):
     assert sighting.breathing
     assert not sighting.place[7 * GRID.columns + FAR]
     return judge.maps()[1][7 * GRID.columns + FAR]
+
+
+def test_before_any_check_every_tile_may_be_the_sleeper():
+    assert Kinship(GRID).in_step().tolist() == [True] * GRID.count
 
 
 @pytest.mark.parametrize("lag", [0, 3, 5, 8])

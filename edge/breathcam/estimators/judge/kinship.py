@@ -45,9 +45,9 @@ class Kinship:
 
     def in_step(self) -> Mask:
         """The tiles that have kept their lag behind the breath."""
-        lags = self._lags[:, 0].reshape(len(self._lags), 2, -1)
-        sizes = np.abs(lags).sum(0) + self._doubt[0].reshape(2, -1)
-        steady: Mask = np.abs(lags.sum(0)).sum(0) >= STEADY * sizes.sum(0)
+        lags = self._lags[:, 0]
+        kept, sizes = np.abs(lags.sum(0)), np.abs(lags).sum(0) + self._doubt[0]
+        steady: Mask = kept.reshape(2, -1).sum(0) >= STEADY * sizes.reshape(2, -1).sum(0)
         return steady
 
     def is_part(self, other: Rhythm, own: Rhythm) -> bool:
