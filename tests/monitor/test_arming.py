@@ -73,6 +73,20 @@ def test_a_weak_chest_whose_trial_is_undecided_is_taken_just_before_the_alarm(pa
     assert first_breathing(seen) == pytest.approx(patience - LAST_RESORT_SECONDS, abs=1)
 
 
+@pytest.mark.parametrize("seconds_left", [5, 3, 1])
+def test_a_weak_rhythm_that_is_found_just_before_the_alarm_is_tried_too(seconds_left):
+    found = []
+
+    def lucky_for_a_moment(signs, rhythm, window):
+        lucky = 20 <= window.history.now / HZ < 23 and signs["strength"] > 1.5
+        found.append(lucky)
+        return 9 if lucky else -1
+
+    judge = Judge(INFANT, GRID, lucky_for_a_moment, vigil(2.5))
+    assert first_breathing(sightings(judge, BARELY_ABOVE_NOISE, patience=22 + seconds_left)) is None
+    assert any(found)
+
+
 def doubtful_on_the_left(signs, rhythm, window):
     """Enough to be found, and then too little for its trial."""
     if signs["strength"] < 5:

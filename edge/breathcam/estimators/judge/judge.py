@@ -49,7 +49,7 @@ SEARCH_SECONDS, QUIET_SECONDS, IDLE_SECONDS = 1, 2, 4
 FOLLOWING_SECONDS = 3
 # Seconds of breaths after its finding that bear a chest out. Until then the sleeper may yet be elsewhere.
 CONFIRMING_SECONDS = 5
-# Seconds before the alarm from which any chest will do.
+# Seconds before the alarm from which a chest will do in any place, and after a shorter trial.
 LAST_RESORT_SECONDS = 5
 # The log odds of a rate over about twice or under half the sleeper's. Far from their place it is someone else's.
 UNLIKE = -2
@@ -272,8 +272,8 @@ class Judge:
             return False
         if not (follower := self._candidate(rhythm, window)):
             return False
-        # While an alarm is pending, a trial could raise it. So only what may be chance is tried, in the time to spare.
-        if self._patience and (self._follower or rhythm.strength > BEYOND_CHANCE or self._spare_seconds() <= 0):
+        # While an alarm is pending, a trial could raise it. So only what may be chance is tried.
+        if self._patience and (self._follower or rhythm.strength > BEYOND_CHANCE):
             self._adopt(follower, rhythm, window, evidence)
         elif review := (yield from self._try(follower)):
             self._adopt(follower, review.rhythm, review.window, evidence)
@@ -283,11 +283,11 @@ class Judge:
     def _must_wait(self, rhythm: Rhythm) -> bool:
         """A far chest may be someone else's. It waits while the old place shows promise, and the alarm is not near."""
         promising = bool(self._evidence.tiles[self._where.home].max() > 0)
-        return self._spare_seconds() > 0 and promising and self._where.is_far(rhythm.pattern.place)
+        in_time = self._patience > 0 and not self._alarm_is_near()
+        return in_time and promising and self._where.is_far(rhythm.pattern.place)
 
-    def _spare_seconds(self) -> float:
-        """Until a pending alarm is so near that any chest will do."""
-        return self._patience - (self._history.now - self._calm_since) / HZ - LAST_RESORT_SECONDS
+    def _alarm_is_near(self) -> bool:
+        return 0 < self._patience <= (self._history.now - self._calm_since) / HZ + LAST_RESORT_SECONDS
 
     def _candidate(self, rhythm: Rhythm, window: Window) -> Follower | None:
         paused, last = self._follower, self._last
@@ -304,8 +304,7 @@ class Judge:
         return None if last and self._is_rim(follower, last, window) else follower
 
     def _try(self, follower: Follower) -> Generator[None, None, Review | None]:
-        spare_seconds = self._spare_seconds() if self._patience else np.inf
-        trial = Trial(follower, self._examiner, self._known.off_limits, spare_seconds)
+        trial = Trial(follower, self._examiner, self._known.off_limits, self._alarm_is_near)
         self._why = Why.TOO_FAINT if self._tried else Why.SETTLING
         for _ in trial.run():
             self._tried += 1

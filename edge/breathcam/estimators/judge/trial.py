@@ -4,7 +4,7 @@ The best of hundreds of channels flatters any window. A sway, or a chest that ba
 The pattern is not renewed meanwhile, or it would be fitted to the new frames too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from breathcam.dsp.tiles import Mask
 from breathcam.estimators.judge.examiner import REVIEW_SAMPLES, Examiner, Review
@@ -15,6 +15,8 @@ from breathcam.estimators.judge.history import HZ
 PAR = 5
 # The sums at which a trial is passed, and failed; and the seconds after which it is given up for a new search.
 PASSED, FAILED, LONGEST = 7, -6, 20
+# Seconds that even a hurried trial needs. A lucky rhythm outlasts its window by about a breath.
+SHORTEST = 4
 # Beyond this clarity, each unit counts so many times. Where a clear chest's breaths falter, the sleeper is the cause.
 CLEAR, CLARITY_WORTH = 4, 2
 # A strength that the luckiest of a codec's blocks seldom reaches. Real chests mostly have several times as much.
@@ -22,11 +24,11 @@ BEYOND_CHANCE = 25
 
 
 class Trial:
-    """One that has not failed when its `spare_seconds` are over is passed."""
+    """While it is `hurried`, one that has lasted a while without failing is passed."""
 
-    def __init__(self, follower: Follower, examiner: Examiner, off_limits: Mask, spare_seconds: float) -> None:
+    def __init__(self, follower: Follower, examiner: Examiner, off_limits: Mask, hurried: Callable[[], bool]) -> None:
         self._follower, self._examiner, self._off_limits = follower, examiner, off_limits
-        self._spare_seconds = spare_seconds
+        self._hurried = hurried
         self.passed: Review | None = None  # the review that decided it
 
     def run(self) -> Iterator[None]:
@@ -47,6 +49,6 @@ class Trial:
                 return
             if (breathes := follower.odds_since_found) is not None:
                 proof += review.odds + breathes + CLARITY_WORTH * max(follower.clarity - CLEAR, 0) - PAR
-            if not FAILED <= proof < PASSED or second >= self._spare_seconds:
+            if not FAILED <= proof < PASSED or (second >= SHORTEST and self._hurried()):
                 self.passed = review if proof >= FAILED else None
                 return
