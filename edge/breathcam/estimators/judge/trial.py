@@ -15,7 +15,7 @@ from breathcam.estimators.judge.history import HZ
 PAR = 5
 # The sums at which a trial is passed, and failed; and the seconds after which it is given up for a new search.
 PASSED, FAILED, LONGEST = 7, -6, 20
-# Seconds that even a hurried trial needs. A lucky rhythm outlasts its window by about a breath.
+# Seconds that even a hurried trial needs, so that it has new frames to judge.
 SHORTEST = 4
 # Beyond this clarity, each unit counts so many times. Where a clear chest's breaths falter, the sleeper is the cause.
 CLEAR, CLARITY_WORTH = 4, 2
