@@ -28,11 +28,11 @@ def vigil(odds):
 
 
 def sightings(judge, *movements, patience=0, arrival=None):
-    """By second. `arrival` is when a body moves on the right."""
+    """By second. The alarm comes after `patience`. `arrival` is when a body moves on the right."""
     seen = {}
     for each in measured(*movements):
         upheaval = Upheaval(RIGHT, RIGHT) if each.t == arrival else None
-        seen[int(each.t)] = judge.feed(View(each, EVERYWHERE, CALM, upheaval, patience=patience))
+        seen[int(each.t)] = judge.feed(View(each, EVERYWHERE, CALM, upheaval, patience=patience * (each.t < patience)))
     return seen
 
 
@@ -73,14 +73,14 @@ def test_a_weak_chest_whose_trial_is_undecided_is_taken_just_before_the_alarm(pa
     assert first_breathing(seen) == pytest.approx(patience - LAST_RESORT_SECONDS, abs=1)
 
 
-@pytest.mark.parametrize("seconds_left", [5, 3, 1])
-def test_a_weak_rhythm_that_is_found_just_before_the_alarm_is_tried_too(seconds_left):
+@pytest.mark.parametrize(("seconds_left", "later_odds"), [(5, -4), (3, -1), (1, -1)])
+def test_a_weak_rhythm_that_is_found_just_before_the_alarm_is_tried_too(seconds_left, later_odds):
     found = []
 
     def lucky_for_a_moment(signs, rhythm, window):
         lucky = 20 <= window.history.now / HZ < 23 and signs["strength"] > 1.5
         found.append(lucky)
-        return 9 if lucky else -1
+        return 9 if lucky else later_odds
 
     judge = Judge(INFANT, GRID, lucky_for_a_moment, vigil(2.5))
     assert first_breathing(sightings(judge, BARELY_ABOVE_NOISE, patience=22 + seconds_left)) is None

@@ -24,7 +24,7 @@ BEYOND_CHANCE = 25
 
 
 class Trial:
-    """While it is `hurried`, one that has lasted a while without failing is passed."""
+    """While it is `hurried` by an alarm, it asks only whether this is a chest, and not whether it is up to par."""
 
     def __init__(self, follower: Follower, examiner: Examiner, off_limits: Mask, hurried: Callable[[], bool]) -> None:
         self._follower, self._examiner, self._off_limits = follower, examiner, off_limits
@@ -38,7 +38,7 @@ class Trial:
             self._follower.advance(self._examiner.history.now)
 
     def _stages(self) -> Iterator[None]:
-        follower, examiner, proof = self._follower, self._examiner, 0.0
+        follower, examiner, proof, par = self._follower, self._examiner, 0.0, 0
         began = examiner.history.now
         for second in range(1, LONGEST + 1):
             while examiner.history.now < began + second * HZ - REVIEW_SAMPLES:
@@ -48,7 +48,11 @@ class Trial:
             if not review or moved or follower.restless or not follower.running:
                 return
             if (breathes := follower.odds_since_found) is not None:
-                proof += review.odds + breathes + CLARITY_WORTH * max(follower.clarity - CLEAR, 0) - PAR
-            if not FAILED <= proof < PASSED or (second >= SHORTEST and self._hurried()):
-                self.passed = review if proof >= FAILED else None
+                proof += review.odds + breathes + CLARITY_WORTH * max(follower.clarity - CLEAR, 0)
+                par += PAR
+            hurried = self._hurried()
+            if proof - par >= PASSED or (hurried and second >= SHORTEST and proof > 0):
+                self.passed = review
+                return
+            if proof - (0 if hurried else par) < FAILED:
                 return
