@@ -1,6 +1,7 @@
 """It arms only on a chest that it can guard, and not on whoever lies down beside one."""
 
 from dataclasses import replace
+from math import inf
 from types import SimpleNamespace
 
 import numpy as np
@@ -15,7 +16,7 @@ from breathcam.estimators.judge.pattern import Pattern
 from breathcam.estimators.judge.vigil import HINDSIGHT
 from breathcam.frame import Region
 from breathcam.monitor import Timing, Why
-from breathcam.sources.simulator import Pose, Roll, Scene, Sway, Toy
+from breathcam.sources.simulator import Pause, Pose, Roll, Scene, Sway, Toy
 from tests.support.tiles import BREATH, CALM, COLUMNS, GRID, INFANT, TIMES, measured, sampled, swell
 from tests.support.timeline import Timeline, watch
 
@@ -32,7 +33,8 @@ def sightings(judge, *movements, patience=0, arrival=None):
     seen = {}
     for each in measured(*movements):
         upheaval = Upheaval(RIGHT, RIGHT) if each.t == arrival else None
-        seen[int(each.t)] = judge.feed(View(each, EVERYWHERE, CALM, upheaval, patience=patience * (each.t < patience)))
+        pending = {"patience": patience, "lost_in": patience - each.t} if each.t < patience else {}
+        seen[int(each.t)] = judge.feed(View(each, EVERYWHERE, CALM, upheaval, **pending))
     return seen
 
 
@@ -64,13 +66,20 @@ def test_a_weak_rhythm_that_looks_like_a_chest_only_when_it_is_found_puts_no_ala
     assert first_breathing(seen) is None
 
 
+def on_par(signs, rhythm, window):
+    return 2.5 if signs["strength"] > 1.5 else -9
+
+
 @pytest.mark.parametrize("patience", [20, 30])
 def test_a_weak_chest_whose_trial_is_undecided_is_taken_just_before_the_alarm(patience):
-    def on_par(signs, rhythm, window):
-        return 2.5 if signs["strength"] > 1.5 else -9
-
     seen = sightings(Judge(INFANT, GRID, on_par, vigil(2.5)), BARELY_ABOVE_NOISE, patience=patience)
     assert first_breathing(seen) == pytest.approx(patience - LAST_RESORT_SECONDS, abs=1)
+
+
+def test_no_trial_is_hurried_while_the_alarm_is_far_off_however_long_ago_the_last_turn_was():
+    judge = Judge(INFANT, GRID, on_par, vigil(2.5))
+    views = (View(each, EVERYWHERE, CALM, patience=20, lost_in=15) for each in measured(BARELY_ABOVE_NOISE))
+    assert not any(judge.feed(view).breathing for view in views)
 
 
 @pytest.mark.parametrize(("seconds_left", "later_odds"), [(5, -4), (3, -1), (1, -1)])
@@ -162,3 +171,13 @@ def test_the_search_is_spared_doubt_for_as_long_as_the_alarm_is_set_to_wait(monk
     night = watch(Scene(8, rate=None, size=(320, 240)), armed=True, timing=Timing(reacquire_seconds=5))
     assert night.monitor.alarm
     assert (patiences[0], patiences[-1]) == (5, 0)
+
+
+def test_the_judge_is_told_the_time_that_is_left_until_the_alarm_itself(monkeypatch):
+    views, feed = [], Judge.feed
+    monkeypatch.setattr(Judge, "feed", lambda judge, view: views.append(view) or feed(judge, view))
+    scene = Scene(40, size=(320, 240), rolls=(Roll(20, 4, 0.1, 0, 30),), pauses=(Pause(22, 30),))
+    night = watch(scene, timing=Timing(reacquire_seconds=8))
+    (lost,) = night.times("signal_lost")
+    due = [view.measurement.t + view.lost_in for view in views if view.lost_in < inf]
+    assert (min(due), max(due), len(due) / scene.fps) == pytest.approx((lost, lost, 8), abs=0.25)

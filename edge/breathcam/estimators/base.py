@@ -1,6 +1,7 @@
 """What the monitor asks of an estimator. Masks are over tiles."""
 
 from dataclasses import dataclass
+from math import inf
 from typing import Protocol
 
 from breathcam.dsp.arrays import Floats
@@ -29,6 +30,7 @@ class View:
     frame: Frame | None = None  # for the methods that measure a region of their own; a replay has none
     patience: float = 0  # seconds that a search may take before the alarm comes; 0 if none is pending
     moved: Mask | None = None  # what has moved far, and does not do so by habit; None between looks
+    lost_in: float = inf  # seconds until that alarm comes, unless the sleeper is found or moves
 
 
 @dataclass(frozen=True, slots=True)

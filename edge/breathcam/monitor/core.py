@@ -145,11 +145,7 @@ class Monitor:
         self._fault = self._watch.picture.fault(measurement)
         if self._fault:
             return [*self._table.wait(self._t, self._fault)]
-        expected = self.state in (State.BREATHING, State.APNEA)
-        patience = self._settings.timing.reacquire_seconds if self.armed and not self.alarm else 0
-        evidence, breaths = self._watch.examine(
-            measurement, frame, expected=expected, was_blind=self.state is State.BLIND, patience=patience
-        )
+        evidence, breaths = self._watch.examine(measurement, frame, self._table)
         lines: list[Line] = [*self._table.see(self._t, evidence)]
         if self.state is State.BREATHING:
             lines += [Breath(round(t, 2)) for t in breaths]

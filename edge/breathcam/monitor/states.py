@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from math import inf
 
 from breathcam.monitor.lines import Event, EventKind, State
 from breathcam.monitor.settings import Saved, Timing
@@ -60,6 +61,17 @@ class StateTable:
             paused_for=self._t - self._entered if paused and self._timing.pause_seconds else 0,
             breathless_for=min(self._t - self._last_breath, self._timing.restless_seconds) if counting else 0,
         )
+
+    @property
+    def patience(self) -> float:
+        """Seconds that a search may take before the alarm comes; 0 if none is pending."""
+        return self._timing.reacquire_seconds if self.armed and not self.alarm else 0
+
+    @property
+    def lost_in(self) -> float:
+        """What is left of those. Infinite while they do not run, and once the alarm is on."""
+        running = self.state is State.REACQUIRING and not self.alarm
+        return self._timing.reacquire_seconds - (self._t - self._entered) if running else inf
 
     def see(self, t: float, evidence: Evidence) -> list[Event]:
         """A usable frame."""

@@ -13,10 +13,11 @@ from breathcam.measuring.measurement import Measurement
 from breathcam.monitor.activity import Activity
 from breathcam.monitor.gate import MotionGate
 from breathcam.monitor.insight import Insight
+from breathcam.monitor.lines import State
 from breathcam.monitor.mount import Mount
 from breathcam.monitor.picture import PictureCheck
 from breathcam.monitor.settings import Settings
-from breathcam.monitor.states import Evidence
+from breathcam.monitor.states import Evidence, StateTable
 from breathcam.profiles import PROFILES
 
 
@@ -43,21 +44,22 @@ class Watch:
         self._allowed = self.grid.watched(roi, ignore)
 
     def examine(
-        self, measurement: Measurement, frame: Frame | None, *, expected: bool, was_blind: bool, patience: float
+        self, measurement: Measurement, frame: Frame | None, table: StateTable
     ) -> tuple[Evidence, tuple[float, ...]]:
-        """The evidence and the new breaths of a usable frame. `expected`: the state rests on a breathing place."""
+        """The evidence and the new breaths of a usable frame. The table is only read."""
         gate, allowed, before = self._gate, self._allowed, self._sighting
         upheaval = gate.feed(measurement, before.place, before.watched, allowed, before.strangers)
-        if was_blind:  # anything may have happened meanwhile
+        if table.state is State.BLIND:  # anything may have happened meanwhile
             upheaval = Upheaval(allowed, allowed)
         elif measurement.changed is not None:
             self._activity.note(measurement.changed)
-        view = View(measurement, allowed, gate.habit, upheaval, frame, patience, gate.moved)
+        view = View(measurement, allowed, gate.habit, upheaval, frame, table.patience, gate.moved, table.lost_in)
         sighting = self._sighting = self.estimator.feed(view)
         if gate.moving and sighting.breathing:
             gate.settle()  # found again, so what still moves is not the sleeper
         # A sleeper's motion puts the alarm off for minutes. The camera's is no sign of life.
         shaking, stirring = self._mount.shaking(measurement), gate.moving or sighting.restless
+        expected = table.state in (State.BREATHING, State.APNEA)  # these rest on a breathing place
         moving = (stirring and not shaking) or (expected and not sighting.place.any())
         shaken = stirring or (shaking and sighting.why is Why.SETTLING)
         self.why = Why.MOVING if moving else Why.SHAKING if shaken else sighting.why

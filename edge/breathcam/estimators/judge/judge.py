@@ -8,8 +8,6 @@ import numpy as np
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Grid, Mask
 from breathcam.estimators.base import Sighting, Upheaval, View
-from breathcam.estimators.judge.acquaintance import Acquaintance
-from breathcam.estimators.judge.company import Company
 from breathcam.estimators.judge.evidence import DOUBT, FOUND, SUREST, Evidence, added
 from breathcam.estimators.judge.examiner import (
     BUSY,
@@ -22,8 +20,8 @@ from breathcam.estimators.judge.examiner import (
 )
 from breathcam.estimators.judge.fidgets import Fidgets
 from breathcam.estimators.judge.follower import Follower
-from breathcam.estimators.judge.forerunner import Forerunner
 from breathcam.estimators.judge.history import HZ, History
+from breathcam.estimators.judge.identity import Identity
 from breathcam.estimators.judge.obstacles import HOPEFUL, is_noise, obstacle
 from breathcam.estimators.judge.priors import (
     EXPECTED,
@@ -37,7 +35,7 @@ from breathcam.estimators.judge.scorer import Signs
 from breathcam.estimators.judge.strangers import note_strangers
 from breathcam.estimators.judge.trial import BEYOND_CHANCE, Trial
 from breathcam.estimators.judge.vigil import Weigher, fitted_network
-from breathcam.estimators.judge.whereabouts import ROAM, Whereabouts
+from breathcam.estimators.judge.whereabouts import ROAM
 from breathcam.estimators.judge.window import Rhythm, Window, distances
 from breathcam.estimators.why import Why
 from breathcam.profiles import Profile
@@ -51,8 +49,6 @@ FOLLOWING_SECONDS = 3
 CONFIRMING_SECONDS = 5
 # Seconds before the alarm from which a chest will do in any place, and after a shorter trial.
 LAST_RESORT_SECONDS = 5
-# The log odds of a rate over about twice or under half the sleeper's. Far from their place it is someone else's.
-UNLIKE = -2
 # Seconds after motion in which fidgets count as more of it. No alarm can be put off for longer by them.
 SETTLES_SECONDS = 30
 # Of the breath's depth. What is found next must be deeper, or it may be the heartbeat of a still chest.
@@ -76,15 +72,13 @@ class Judge:
         self._weigher = weigher or fitted_network().weigher
         self._history, self._evidence = History(grid), Evidence(grid)
         self._examiner = Examiner(self._history, profile, chest_odds)
-        self._fidgets, self._forerunner = Fidgets(self._history), Forerunner(self._history)
+        self._fidgets, self._sleeper = Fidgets(self._history), Identity(self._examiner)
         self._follower: Follower | None = None
         self._last: Follower | None = None  # the present one, or the one before
-        self._known, self._company = Acquaintance(grid), Company(grid)
         self._confirmed = False
         self._trust = 0.0  # the evidence that what is followed is a chest
-        self._patience = 0.0
+        self._patience, self._alarm_is_near = 0.0, False
         self._nowhere = grid.none()
-        self._where = Whereabouts(grid, self._examiner.allowed)
         self._tried = 0  # samples that trials have kept from the search since the last motion or chest
         self._calm_since = self._sought_since = self._trusted_at = 0
         self._reported = -np.inf  # the last breath's time
@@ -93,12 +87,11 @@ class Judge:
 
     def feed(self, view: View) -> Sighting:
         self._examiner.habit, self._patience = view.habit, view.patience
+        self._alarm_is_near = view.lost_in <= LAST_RESORT_SECONDS
         if view.allowed is not self._examiner.allowed:
             self._allow(view.allowed)
         if view.moved is not None:
-            self._company.see(view.moved)
-            if not self._follower:
-                self._known.stir(self._grid.around(view.moved, 1))
+            self._sleeper.see(view.moved, followed=bool(self._follower))
         if view.upheaval:
             self._unsettle(view.upheaval)
         for _ in self._history.feed(view.measurement):
@@ -106,32 +99,32 @@ class Judge:
                 self._sought_since, self._tried = self._history.now, 0
                 follower.advance(self._history.now)
                 if follower.restless:
-                    self._unsettle(Upheaval(self._where.home, self._where.home))
+                    self._unsettle(Upheaval(self._sleeper.where.home, self._sleeper.where.home))
             if self._history.now % HZ == 0:
                 self._look_for_fidgets()
             next(self._searches)
         if not (follower := self._follower):
             return Sighting(
                 self._nowhere,
-                self._where.watched,
+                self._sleeper.where.watched,
                 restless=self._fidgets.going_on,
                 why=self._why,
-                strangers=self._known.strangers,
-                two_chests=self._known.two_chests,
+                strangers=self._sleeper.known.strangers,
+                two_chests=self._sleeper.known.two_chests,
             )
         breaths = follower.breaths_after(self._reported)
         self._reported = max((self._reported, *breaths))
         why = None if follower.running else Why.STILL
         return Sighting(
             follower.pattern.place,
-            self._where.watched,
+            self._sleeper.where.watched,
             breaths,
             follower.running,
             follower.last_breath,
             follower.still_for,
             follower.inhaling,
             why=why,
-            two_chests=self._known.two_chests,
+            two_chests=self._sleeper.known.two_chests,
         )
 
     def measure(self) -> tuple[float | None, float]:
@@ -145,37 +138,34 @@ class Judge:
         if self._follower:
             np.add.at(shares, self._follower.pattern.tiles, self._follower.pattern.shares)
             shares /= shares.max()
-        return shares, self._known.strangers | self._evidence.impostors
+        return shares, self._sleeper.known.strangers | self._evidence.impostors
 
     def _allow(self, tiles: Mask) -> None:
-        self._examiner.allowed, self._forerunner = tiles, Forerunner(self._history)
+        self._examiner.allowed = tiles
         self._searches, self._sought_since, self._tried = self._search_for_ever(), self._history.now, 0
         if self._follower and tiles[self._follower.pattern.place].all():
             self._follower.keep_within(tiles)
-            self._where.allow(tiles)
+            self._sleeper.where.allow(tiles)
         else:
             self._follower = self._last = None
-            self._where, self._known = Whereabouts(self._grid, tiles), Acquaintance(self._grid)
-            self._company = Company(self._grid)
+            self._sleeper = Identity(self._examiner)
 
     def _unsettle(self, upheaval: Upheaval) -> None:
         """The old pattern says where to look first, and nothing more."""
+        self._sleeper.unsettle(upheaval, followed=bool(self._follower))
         if self._follower:
             self._follower, self._searches = None, self._search_for_ever()
-            self._company.turn(upheaval)
-        self._where.widen(upheaval.trail)
         if upheaval.now.any():
             self._calm_since = self._examiner.moved_at[upheaval.now] = self._history.now
             self._tried = 0
             self._evidence.clear(upheaval.now)
-            self._known.stir(upheaval.now)
 
     def _look_for_fidgets(self) -> None:
         if self._follower:
             self._fidgets.learn()
         elif self._last and 2 * HZ < self._history.now - self._calm_since < SETTLES_SECONDS * HZ:
-            busy = self._grid.around((self._examiner.habit > BUSY) | self._known.strangers, 1)
-            self._fidgets.look(self._where.watched & ~busy, self._last.usual_depth)
+            busy = self._grid.around((self._examiner.habit > BUSY) | self._sleeper.known.strangers, 1)
+            self._fidgets.look(self._sleeper.where.watched & ~busy, self._last.usual_depth)
         else:
             self._fidgets.end()
 
@@ -203,17 +193,16 @@ class Judge:
             return True
         calm = (self._history.now - self._calm_since) / HZ
         self._evidence.begin_search(min(seconds, QUIET_SECONDS))
-        if not self._last:
-            self._forerunner.begin_search(min(seconds, QUIET_SECONDS))
+        self._sleeper.begin_search(min(seconds, QUIET_SECONDS))
         examined: list[tuple[float, Signs]] = []
         contested = False
         for found in self._rhythms(longest, self._area_to_search(calm)):
-            if found and not self._known.is_stranger(*found):
+            if found and not self._sleeper.known.is_stranger(*found):
                 rhythm, window = found
                 examined.append(examiner.examine(rhythm, window))
                 odds = examined[-1][0] + self._prior(rhythm, window)
                 odds -= doubt_of_tone(rhythm, window) if odds > 0 else 0
-                if self._is_latecomer(rhythm, window, odds) or self._is_visitor(rhythm):
+                if self._sleeper.contests(rhythm, window, odds):
                     contested |= odds > 0
                 elif (yield from self._weigh(rhythm, window, odds - self._doubt_of_place(rhythm))):
                     return True
@@ -227,22 +216,22 @@ class Judge:
     def _area_to_search(self, calm: float) -> Mask:
         if (paused := self._follower) and self._confirmed:
             return self._grid.around(paused.pattern.place, ROAM - 1 if paused.jolted else 0)
-        return self._where.to_search(calm, self._last.period / HZ if self._last else 0)
+        return self._sleeper.where.to_search(calm, self._last.period / HZ if self._last else 0)
 
     def _rhythms(self, longest: int, area: Mask) -> Iterator[tuple[Rhythm, Window] | None]:
         """None after other work. A long window shows faint breathing best; a short one is sooner rid of a fidget."""
         for length in (longest, max(longest // 2 - 2, SHORTEST_WINDOW))[: 2 if longest >= 2 * SHORTEST_WINDOW else 1]:
             window = Window(self._history, length * HZ, self._profile)
             yield None
-            usable = self._examiner.usable(window, self._known.off_limits) & area
+            usable = self._examiner.usable(window, self._sleeper.known.off_limits) & area
             for rhythm in islice(window.rhythms(self._evidence.claims(), usable), CANDIDATES):
                 yield rhythm, window
 
     def _prior(self, rhythm: Rhythm, window: Window) -> float:
         """The log odds that a rhythm is the sleeper's, before its signs are seen."""
-        odds, paused = self._known.odds(rhythm.period) - doubt_of_rhythm(rhythm, window), self._follower
+        odds, paused = self._sleeper.known.odds(rhythm.period) - doubt_of_rhythm(rhythm, window), self._follower
         if paused and self._confirmed and not paused.jolted:
-            return odds + UNEXPECTED + self._known.odds_in_place(rhythm, window)
+            return odds + UNEXPECTED + self._sleeper.known.odds_in_place(rhythm, window)
         return odds + (EXPECTED if self._last else UNEXPECTED - doubt_of_rate(rhythm, window))
 
     def _doubt_of_place(self, rhythm: Rhythm) -> float:
@@ -251,19 +240,6 @@ class Judge:
         moved = self._examiner.last_motion(distances(self._grid, int(rhythm.pattern.tiles[0])) <= ROAM)
         in_vain = self._history.now - max(moved, self._sought_since, self._fidgets.last_seen) - self._tried
         return doubt_of_place(in_vain / HZ, rhythm, self._patience)
-
-    def _is_latecomer(self, rhythm: Rhythm, window: Window, odds: float) -> bool:
-        if self._last:
-            return False
-        self._forerunner.see(rhythm, odds)
-        return self._forerunner.came_before(rhythm, window, self._examiner.last_motion(rhythm.pattern.place))
-
-    def _is_visitor(self, rhythm: Rhythm) -> bool:
-        """Far off, or where another moved, the sleeper can be only if their motion went there, and at their rate."""
-        tile, company = int(rhythm.pattern.tiles[0]), self._company
-        if not ((visited := company.was_visited(tile)) or self._where.is_far(rhythm.pattern.place)):
-            return False
-        return not company.is_within_reach(tile) or self._known.odds(rhythm.period) <= (0 if visited else UNLIKE)
 
     def _weigh(self, rhythm: Rhythm, window: Window, odds: float) -> Generator[None, None, bool]:
         """Returns whether the search is over."""
@@ -282,12 +258,9 @@ class Judge:
 
     def _must_wait(self, rhythm: Rhythm) -> bool:
         """A far chest may be someone else's. It waits while the old place shows promise, and the alarm is not near."""
-        promising = bool(self._evidence.tiles[self._where.home].max() > 0)
-        in_time = self._patience > 0 and not self._alarm_is_near()
-        return in_time and promising and self._where.is_far(rhythm.pattern.place)
-
-    def _alarm_is_near(self) -> bool:
-        return 0 < self._patience <= (self._history.now - self._calm_since) / HZ + LAST_RESORT_SECONDS
+        promising = bool(self._evidence.tiles[self._sleeper.where.home].max() > 0)
+        in_time = self._patience > 0 and not self._alarm_is_near
+        return in_time and promising and self._sleeper.where.is_far(rhythm.pattern.place)
 
     def _candidate(self, rhythm: Rhythm, window: Window) -> Follower | None:
         paused, last = self._follower, self._last
@@ -304,7 +277,7 @@ class Judge:
         return None if last and self._is_rim(follower, last, window) else follower
 
     def _try(self, follower: Follower) -> Generator[None, None, Review | None]:
-        trial = Trial(follower, self._examiner, self._known.off_limits, self._alarm_is_near)
+        trial = Trial(follower, self._examiner, self._sleeper.known.off_limits, lambda: self._alarm_is_near)
         self._why = Why.TOO_FAINT if self._tried else Why.SETTLING
         for _ in trial.run():
             self._tried += 1
@@ -317,10 +290,9 @@ class Judge:
         self._confirmed = self._last is None
         self._follower = self._last = follower
         self._trust, self._trusted_at = evidence + FOUND, self._history.now
-        self._known.learn(rhythm, window, anew=True)
+        self._sleeper.known.learn(rhythm, window, anew=True)
         self._reported = max(self._reported, self._history.time(self._history.now - follower.period))
-        self._where.settle(follower.pattern.place, confirmed=self._confirmed)
-        self._company.settle(follower.pattern.place, confirmed=self._confirmed)
+        self._sleeper.settle(follower.pattern.place, confirmed=self._confirmed)
 
     def _is_rim(self, follower: Follower, last: Follower, window: Window) -> bool:
         covered = self._examiner.last_motion(last.pattern.place) >= window.first
@@ -329,7 +301,7 @@ class Judge:
 
     def _check(self, follower: Follower, seconds: float) -> Iterator[None]:
         """Is it still a chest, and where does it show best now? And does anything else in the room pass for one?"""
-        if not (review := (yield from self._examiner.review(follower, self._known.off_limits))):
+        if not (review := (yield from self._examiner.review(follower, self._sleeper.known.off_limits))):
             return
         rhythm, window, odds = review.rhythm, review.window, review.odds
         self._trust = added(self._trust, max(odds, DOUBT * odds), FOLLOWING_SECONDS)
@@ -341,11 +313,10 @@ class Judge:
             return
         if odds > 0:
             follower.renew(rhythm, window)
-            self._known.learn(rhythm, window)
+            self._sleeper.known.learn(rhythm, window)
             self._confirmed |= follower.moved_until - follower.found_at > CONFIRMING_SECONDS * HZ
-            self._where.settle(follower.pattern.place, confirmed=self._confirmed)
-            self._company.settle(follower.pattern.place, seconds, confirmed=self._confirmed)
+            self._sleeper.settle(follower.pattern.place, seconds, confirmed=self._confirmed)
         yield
         self._examiner.unmix(follower, review.usable)
         yield
-        yield from note_strangers(review, seconds, self._examiner, self._evidence, self._known)
+        yield from note_strangers(review, seconds, self._examiner, self._evidence, self._sleeper.known)
