@@ -96,6 +96,12 @@ class Grid:
         groups: Mask = (on > off)[parts] & mask
         return groups
 
+    def in_groups_of(self, least: int, mask: Mask) -> Mask:
+        """The groups, as above, that have so many of `mask`'s tiles."""
+        count, parts = self._parts(self.around(mask, 1))
+        groups: Mask = (np.bincount(parts[mask], minlength=count) >= least)[parts] & mask
+        return groups
+
     def bounds(self, mask: Mask) -> Region:
         """The smallest region that holds a mask's tiles."""
         left, top, width, height = cv2.boundingRect(mask.view(np.uint8).reshape(self.shape))

@@ -5,8 +5,8 @@ import numpy as np
 from breathcam.dsp.tiles import Grid, Mask
 from breathcam.estimators.base import Upheaval
 
-# So many tiles that move apart from the sleeper, for so many looks, may be somebody else. The parts of one body that
-# begins to turn join up sooner.
+# So many tiles that move together and apart from the sleeper, for so many looks, may be somebody else. The parts of one
+# body that begins to turn join up sooner, and a crease that its cover drags along is smaller.
 VISITOR_TILES, APART_LOOKS = 6, 4
 # Seconds of the sleeper's breathing after which a visit is forgotten. Whoever stays has time to be noted a stranger.
 VISIT_SECONDS = 45
@@ -37,10 +37,10 @@ class Company:
         within_reach = ~self._grid.joined_to(moved & ~self._reach, bodies)
         self._moving = self._grid.joined_to(self._seat | self._moving | within_reach, bodies)
         self._reach = self._reach | self._moving
-        apart = bodies & ~self._moving
-        self._looks_apart = self._looks_apart + 1 if np.count_nonzero(apart & moved) >= VISITOR_TILES else 0
+        apart = self._grid.in_groups_of(VISITOR_TILES, moved & ~self._moving)
+        self._looks_apart = self._looks_apart + 1 if apart.any() else 0
         if self._looks_apart >= APART_LOOKS:
-            self._visit_seconds[apart] = VISIT_SECONDS
+            self._visit_seconds[self._grid.around(apart, 1)] = VISIT_SECONDS
 
     def was_visited(self, tile: int) -> bool:
         return bool(self._visit_seconds[tile] and not self._seat[tile])
