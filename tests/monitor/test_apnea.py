@@ -83,3 +83,11 @@ def test_the_estimator_goes_by_the_limit_that_is_set():
     with mock.patch("breathcam.monitor.watch.create_estimator", wraps=create_estimator) as create:
         watch(Scene(1), timing=Timing(apnea_seconds=12))
     assert create.call_args.args[1].apnea_seconds == 12
+
+
+@pytest.mark.parametrize(("rate", "seed"), [(45, 2), (60, 0), (60, 1)])
+def test_three_faint_breaths_between_two_short_pauses_keep_them_apart(rate, seed):
+    pauses = Pause(20, 14), Pause(34 + 3 * 60 / rate, 16)
+    night = watch(Scene(62, rate, size=(320, 240), seed=seed, depth=0.4, pattern=3, noise=3, pauses=pauses))
+    assert night.monitor.armed
+    assert not night.alarms

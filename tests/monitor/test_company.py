@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from breathcam.estimators.judge.company import APART_LOOKS, Company
 from breathcam.sources.simulator import Pause, Pose, Roll, Scene
+from tests.support.tiles import COLUMNS, GRID
 from tests.support.timeline import watch
 
 TURN = Roll(24, 3, 0.03, 0.04, 20)
@@ -43,3 +46,12 @@ def test_a_sleeper_who_crosses_the_bed_in_two_moves_is_no_visitor():
     night = watch(scene)
     assert not night.alarms
     assert night.share_right(scene, 62, 72) >= 0.8
+
+
+def test_a_lone_crease_is_no_visitor_though_a_body_moves_elsewhere():
+    company, rows = Company(GRID), np.arange(GRID.count) // GRID.columns
+    sleeper, crease, body = COLUMNS < 3, (COLUMNS == 9) & (rows == 7), (COLUMNS > 16) & (rows < 3)
+    company.settle(sleeper, confirmed=True)
+    for _ in range(APART_LOOKS):
+        company.see(sleeper | crease | body)
+    assert [company.was_visited(int(part.argmax())) for part in (sleeper, crease, body)] == [False, False, True]

@@ -103,7 +103,8 @@ class Follower:
 
     @property
     def inhaling(self) -> bool:
-        return self._vigil.odds(0) > STIRS
+        """A vigil that has been in two minds all through a pause says nothing new."""
+        return self._vigil.odds(0) > STIRS and not self._onset.unchanged
 
     @property
     def surely_breathing(self) -> bool:
@@ -128,7 +129,8 @@ class Follower:
     @property
     def _depth(self) -> float:
         """It falls with the first shallow breath and rises only with several deep ones. A pause leaves it alone."""
-        return DEPTH_OF_SIZE * min(self._usual.recent_size, self._cues.latest.size if self.inhaling else np.inf)
+        latest = self._cues.latest.size if self._vigil.odds(0) > STIRS else np.inf
+        return DEPTH_OF_SIZE * min(self._usual.recent_size, latest)
 
     @property
     def _smoothing(self) -> int:

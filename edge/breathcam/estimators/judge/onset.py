@@ -9,18 +9,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from breathcam.dsp.arrays import TINY, middle
+from breathcam.dsp.arrays import TINY, Floats, middle
 from breathcam.estimators.judge.history import HZ
+from breathcam.estimators.judge.vigil import BORNE_OUT
 
 # A pause is known once it has lasted so many seconds, and so many periods.
 KNOWN_SECONDS, KNOWN_PERIODS = 4, 1.2
-# Seconds that it may reach back before the vigil's last breathing, and the beats before those that show the breaths.
-FARTHEST, BREATHING_BEATS = 8, 20
+# Seconds that it may reach back before the vigil's last breathing, and the sure beats that show the breaths.
+FARTHEST, BREATHING_BEATS = 12, 20
 KEPT_BEATS = 160
 # The vigil's odds of neighbouring beats rest on the same cues, so each counts only this much.
 VIGIL_SAY = 0.3
 # A twitch counts for no more than so many times the pause's median power.
 LARGEST = 9
+# The last so many beats stand out from the pause if they have so many times its power.
+STIR_BEATS, STIR_POWER = 3, 2
 
 
 @dataclass(slots=True)
@@ -36,6 +39,7 @@ class Onset:
     def __init__(self, first: int) -> None:
         self._beats: deque[_Beat] = deque(maxlen=KEPT_BEATS)
         self._moved_until = self.sample = first
+        self.unchanged = False  # the pause is known, and its last beats look like the rest of it
 
     def feed(self, end: int, move: float, odds: Sequence[float]) -> None:
         """The waveform's move in a beat, and the vigil's odds of that beat and of those before it."""
@@ -47,19 +51,26 @@ class Onset:
         """`moved_until` is the vigil's. While that stands the onset only goes back, or an alarm could flicker."""
         if moved_until != self._moved_until:
             self._moved_until = self.sample = moved_until
+        self.unchanged = False
         known = self._beats[-1].end - moved_until >= max(KNOWN_SECONDS * HZ, KNOWN_PERIODS * period)
         if known and self._beats[0].end < moved_until:
-            self.sample = min(self.sample, self._change_point())
+            ends, powers, odds = np.array([(beat.end, beat.power, beat.odds) for beat in self._beats]).T
+            paused = ends > moved_until
+            still = float(np.minimum(powers[paused], LARGEST * middle(powers[paused])).mean())
+            self.unchanged = bool(powers[-STIR_BEATS:].mean() <= STIR_POWER * still)
+            self.sample = min(self.sample, _change_point(ends[~paused], powers[~paused], odds[~paused], still))
 
-    def _change_point(self) -> int:
-        ends, powers, odds = np.array([(beat.end, beat.power, beat.odds) for beat in self._beats]).T
-        first, after = np.searchsorted(ends, (self._moved_until - FARTHEST * HZ, self._moved_until), "right")
-        first = max(first, 1)
-        still = np.minimum(powers[after:], LARGEST * middle(powers[after:])).mean()
-        breathing = powers[max(first - BREATHING_BEATS, 0) : first].mean() + TINY
-        still += 1e-3 * breathing  # a codec can hold the picture quite still
-        if still >= breathing:
-            return self._moved_until
-        like_pause = (np.log(breathing / still) - powers[first:after] * (1 / still - 1 / breathing)) / 2
-        gains = np.cumsum(np.r_[0, (like_pause - VIGIL_SAY * odds[first:after])[::-1]])
-        return int(ends[after - 1 - gains.argmax()])
+
+def _change_point(ends: Floats, powers: Floats, odds: Floats, still: float) -> int:
+    """Among the beats up to the vigil's last breathing. `still` is the pause's power."""
+    sure = powers[odds >= BORNE_OUT][-BREATHING_BEATS:]
+    breathing = sure.sum() / max(len(sure), 1) + TINY
+    still += 1e-3 * breathing  # a codec can hold the picture quite still
+    if still >= breathing:
+        return int(ends[-1])
+    like_pause = (np.log(breathing / still) - powers * (1 / still - 1 / breathing)) / 2 - VIGIL_SAY * odds
+    # An earlier pause proves nothing about the breaths that ended it.
+    like_pause = np.where(odds < 0, np.minimum(like_pause, 0), like_pause)
+    first = max(int(np.searchsorted(ends, ends[-1] - FARTHEST * HZ, "right")), 1)
+    gains = np.cumsum(np.r_[0, like_pause[first:][::-1]])[::-1]
+    return int(ends[first - 1 + gains.argmax()])
