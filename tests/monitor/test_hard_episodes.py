@@ -44,6 +44,17 @@ def test_no_fault_when(name):
     assert scored(episode(*HARD[name])).faults == []
 
 
+def test_the_overtone_of_an_adult_who_was_refused_does_not_pass_for_the_infant():
+    result = scored(episode("company", 152014))
+    assert result.delay is not None
+    assert not result.false_rate_seconds
+
+
+def test_a_visitor_whose_rate_passes_for_the_sleepers_now_and_then_does_not_hold_the_alarm_off():
+    chosen = episode("company", 150035)
+    assert [alarm.event for alarm in watch(chosen.scene, profile=chosen.profile).alarms] == ["signal_lost"]
+
+
 RICH = {
     "a plant and a clock crowd the search after a turn": ("apnea", 60240),
     "a clearer breather lies down far off as a faint one turns": ("apnea", 80047),

@@ -31,8 +31,8 @@ from breathcam.estimators.judge.priors import (
     doubt_of_rhythm,
     doubt_of_tone,
 )
-from breathcam.estimators.judge.scorer import Signs
 from breathcam.estimators.judge.strangers import note_strangers
+from breathcam.estimators.judge.sweep import Sweep
 from breathcam.estimators.judge.trial import BEYOND_CHANCE, Trial
 from breathcam.estimators.judge.vigil import Weigher, fitted_network
 from breathcam.estimators.judge.whereabouts import ROAM
@@ -194,24 +194,36 @@ class Judge:
         calm = (self._history.now - self._calm_since) / HZ
         self._evidence.begin_search(min(seconds, QUIET_SECONDS))
         self._sleeper.begin_search(min(seconds, QUIET_SECONDS))
-        examined: list[tuple[float, Signs]] = []
-        contested = False
+        sweep = Sweep(self._grid)
         for found in self._rhythms(longest, self._area_to_search(calm)):
-            if found and not self._sleeper.known.is_stranger(*found):
-                rhythm, window = found
-                examined.append(examiner.examine(rhythm, window))
-                odds = examined[-1][0] + self._prior(rhythm, window)
-                odds -= doubt_of_tone(rhythm, window) if odds > 0 else 0
-                if self._sleeper.contests(rhythm, window, odds):
-                    contested |= odds > 0
-                elif (yield from self._weigh(rhythm, window, odds - self._doubt_of_place(rhythm))):
+            if found and (odds := self._odds_of_sleeper(*found, sweep)) is not None:
+                if (yield from self._weigh(*found, odds)):
                     return True
-                if seconds == IDLE_SECONDS and is_noise(*examined[-1]):
+                if seconds == IDLE_SECONDS and is_noise(*sweep.examined[-1]):
                     break  # the rest are weaker still, and an empty room must cost little
             yield
         settling = calm < 2 * SHORTEST_WINDOW
-        self._why = Why.TWO_CHESTS if contested else Why.SETTLING if settling else obstacle(examined, self._profile)
-        return settling or any(odds > HOPEFUL for odds, _ in examined)
+        hindrance = Why.SETTLING if settling else obstacle(sweep.examined, self._profile)
+        self._why = Why.TWO_CHESTS if sweep.contested else hindrance
+        return settling or any(odds > HOPEFUL for odds, _ in sweep.examined)
+
+    def _odds_of_sleeper(self, rhythm: Rhythm, window: Window, sweep: Sweep) -> float | None:
+        """None if it is taken for someone else's."""
+        if sweep.is_theirs(rhythm):
+            return None
+        if self._sleeper.known.is_stranger(rhythm, window):
+            sweep.refuse(rhythm, window)
+            return None
+        sweep.examined.append(self._examiner.examine(rhythm, window))
+        odds = sweep.examined[-1][0] + self._prior(rhythm, window)
+        odds -= doubt_of_tone(rhythm, window) if odds > 0 else 0
+        if not self._sleeper.contests(rhythm, window, odds):
+            return odds - self._doubt_of_place(rhythm)
+        if odds > 0:
+            sweep.contested = True
+            sweep.refuse(rhythm, window)
+            self._evidence.add(rhythm.pattern.place, -odds)  # or the few searches that let it pass would add up
+        return None
 
     def _area_to_search(self, calm: float) -> Mask:
         if (paused := self._follower) and self._confirmed:
