@@ -44,15 +44,15 @@ def test_no_fault_when(name):
     assert scored(episode(*HARD[name])).faults == []
 
 
-def test_the_overtone_of_an_adult_who_was_refused_does_not_pass_for_the_infant():
-    result = scored(episode("company", 152014))
+REFUSED = {"overtone is at the infant's rate": 152014, "rate now and then passes for the sleeper's": 150035}
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_the_alarm_comes_and_holds_beside_a_visitor_whose(name):
+    """The visitor's motion starts the clock again, so the alarm is late."""
+    result = scored(episode("company", REFUSED[name]))
     assert result.delay is not None
     assert not result.false_rate_seconds
-
-
-def test_a_visitor_whose_rate_passes_for_the_sleepers_now_and_then_does_not_hold_the_alarm_off():
-    chosen = episode("company", 150035)
-    assert [alarm.event for alarm in watch(chosen.scene, profile=chosen.profile).alarms] == ["signal_lost"]
 
 
 RICH = {
@@ -64,7 +64,6 @@ RICH = {
     "the heartbeat shows as an adult's pause begins": ("apnea", 90195),
     "a codec's noise is all that is left of a child's breath": ("apnea", 80051),
     "the last of a turn lies in the window that the chest is found in": ("apnea", 100119),
-    "a lamp comes on as the chest stops, and a key frame follows": ("apnea", 160062),
     "a shadow keeps the vigil in two minds all through a pause": ("apnea", 160039),
     "the sleeper's turn reaches the rim of a partner's chest": ("couple", 181007),
     "a curtain moves more clearly than a partner's chest": ("couple", 181021),

@@ -222,7 +222,7 @@ class Judge:
         if odds > 0:
             sweep.contested = True
             sweep.refuse(rhythm, window)
-            self._evidence.add(rhythm.pattern.place, -odds)  # or the few searches that let it pass would add up
+            self._evidence.clear(self._grid.around(rhythm.pattern.place, 1))  # or the odd passes would add up
         return None
 
     def _area_to_search(self, calm: float) -> Mask:

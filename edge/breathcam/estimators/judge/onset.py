@@ -11,12 +11,11 @@ import numpy as np
 
 from breathcam.dsp.arrays import TINY, Floats, middle
 from breathcam.estimators.judge.history import HZ
-from breathcam.estimators.judge.vigil import BORNE_OUT
 
 # A pause is known once it has lasted so many seconds, and so many periods.
 KNOWN_SECONDS, KNOWN_PERIODS = 4, 1.2
-# Seconds that it may reach back before the vigil's last breathing, and the sure beats that show the breaths.
-FARTHEST, BREATHING_BEATS = 12, 20
+# Seconds that it may reach back before the vigil's last breathing, and the beats before those that show the breaths.
+FARTHEST, BREATHING_BEATS = 8, 20
 KEPT_BEATS = 160
 # The vigil's odds of neighbouring beats rest on the same cues, so each counts only this much.
 VIGIL_SAY = 0.3
@@ -63,14 +62,13 @@ class Onset:
 
 def _change_point(ends: Floats, powers: Floats, odds: Floats, still: float) -> int:
     """Among the beats up to the vigil's last breathing. `still` is the pause's power."""
-    sure = powers[odds >= BORNE_OUT][-BREATHING_BEATS:]
-    breathing = sure.sum() / max(len(sure), 1) + TINY
+    first = max(int(np.searchsorted(ends, ends[-1] - FARTHEST * HZ, "right")), 1)
+    breathing = powers[:first][-BREATHING_BEATS:].mean() + TINY
     still += 1e-3 * breathing  # a codec can hold the picture quite still
     if still >= breathing:
         return int(ends[-1])
     like_pause = (np.log(breathing / still) - powers * (1 / still - 1 / breathing)) / 2 - VIGIL_SAY * odds
     # An earlier pause proves nothing about the breaths that ended it.
     like_pause = np.where(odds < 0, np.minimum(like_pause, 0), like_pause)
-    first = max(int(np.searchsorted(ends, ends[-1] - FARTHEST * HZ, "right")), 1)
     gains = np.cumsum(np.r_[0, like_pause[first:][::-1]])[::-1]
     return int(ends[first - 1 + gains.argmax()])
