@@ -70,7 +70,7 @@ def on_par(signs, rhythm, window):
     return 2.5 if signs["strength"] > 1.5 else -9
 
 
-@pytest.mark.parametrize("patience", [20, 30])
+@pytest.mark.parametrize("patience", [15 + LAST_RESORT_SECONDS, 25 + LAST_RESORT_SECONDS])
 def test_a_weak_chest_whose_trial_is_undecided_is_taken_just_before_the_alarm(patience):
     seen = sightings(Judge(INFANT, GRID, on_par, vigil(2.5)), BARELY_ABOVE_NOISE, patience=patience)
     assert first_breathing(seen) == pytest.approx(patience - LAST_RESORT_SECONDS, abs=1)

@@ -47,8 +47,8 @@ SEARCH_SECONDS, QUIET_SECONDS, IDLE_SECONDS = 1, 2, 4
 FOLLOWING_SECONDS = 3
 # Seconds of breaths after its finding that bear a chest out. Until then the sleeper may yet be elsewhere.
 CONFIRMING_SECONDS = 5
-# Seconds before the alarm from which a chest will do in any place, and after a shorter trial.
-LAST_RESORT_SECONDS = 5
+# Seconds before the alarm from which a chest will do in any place, and after a shorter trial: time to find and try it.
+LAST_RESORT_SECONDS = 6.5
 # Seconds after motion in which fidgets count as more of it. No alarm can be put off for longer by them.
 SETTLES_SECONDS = 30
 # Of the breath's depth. What is found next must be deeper, or it may be the heartbeat of a still chest.
