@@ -57,15 +57,6 @@ def test_a_doubtful_blip_that_looks_like_the_pause_does_not_part_it_in_two():
     assert found[-1] == (pytest.approx(20, abs=0.5), 27)
 
 
-@pytest.mark.parametrize(("last_move", "unchanged"), [(0.1, True), (0.5, False)])
-def test_only_a_move_that_stands_out_from_the_pause_may_be_the_next_breath(last_move, unchanged):
-    onset = Onset(0)
-    for number, move in enumerate([1] * 20 + [0.1] * 20 + [last_move], 1):
-        onset.feed(number * BEAT, move, [SURE if number <= 20 else 0])
-        onset.date(min(number, 20) * BEAT, PERIOD)
-    assert onset.unchanged == unchanged
-
-
 def test_a_short_rest_moves_nothing():
     found = onsets(BREATHS, (5, 0.1, DOUBTFUL), (KNOWN_SECONDS - 1, 0.1, STILL), BREATHS)
     assert all(onset == moved_until for onset, moved_until in found)

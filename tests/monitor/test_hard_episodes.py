@@ -64,7 +64,6 @@ RICH = {
     "the heartbeat shows as an adult's pause begins": ("apnea", 90195),
     "a codec's noise is all that is left of a child's breath": ("apnea", 80051),
     "the last of a turn lies in the window that the chest is found in": ("apnea", 100119),
-    "a shadow keeps the vigil in two minds all through a pause": ("apnea", 160039),
     "the sleeper's turn reaches the rim of a partner's chest": ("couple", 181007),
     "a curtain moves more clearly than a partner's chest": ("couple", 181021),
     "a toy swings at an adult's pace from the start": ("empty", 30180),

@@ -103,8 +103,7 @@ class Follower:
 
     @property
     def inhaling(self) -> bool:
-        """A vigil that has been in two minds all through a pause says nothing new."""
-        return self._vigil.odds(0) > STIRS and not self._onset.unchanged
+        return self._vigil.odds(0) > STIRS
 
     @property
     def surely_breathing(self) -> bool:
@@ -129,8 +128,7 @@ class Follower:
     @property
     def _depth(self) -> float:
         """It falls with the first shallow breath and rises only with several deep ones. A pause leaves it alone."""
-        latest = self._cues.latest.size if self._vigil.odds(0) > STIRS else np.inf
-        return DEPTH_OF_SIZE * min(self._usual.recent_size, latest)
+        return DEPTH_OF_SIZE * min(self._usual.recent_size, self._cues.latest.size if self.inhaling else np.inf)
 
     @property
     def _smoothing(self) -> int:

@@ -21,8 +21,6 @@ KEPT_BEATS = 160
 VIGIL_SAY = 0.3
 # A twitch counts for no more than so many times the pause's median power.
 LARGEST = 9
-# The last so many beats stand out from the pause if they have so many times its power.
-STIR_BEATS, STIR_POWER = 3, 2
 
 
 @dataclass(slots=True)
@@ -38,7 +36,6 @@ class Onset:
     def __init__(self, first: int) -> None:
         self._beats: deque[_Beat] = deque(maxlen=KEPT_BEATS)
         self._moved_until = self.sample = first
-        self.unchanged = False  # the pause is known, and its last beats look like the rest of it
 
     def feed(self, end: int, move: float, odds: Sequence[float]) -> None:
         """The waveform's move in a beat, and the vigil's odds of that beat and of those before it."""
@@ -50,13 +47,11 @@ class Onset:
         """`moved_until` is the vigil's. While that stands the onset only goes back, or an alarm could flicker."""
         if moved_until != self._moved_until:
             self._moved_until = self.sample = moved_until
-        self.unchanged = False
         known = self._beats[-1].end - moved_until >= max(KNOWN_SECONDS * HZ, KNOWN_PERIODS * period)
         if known and self._beats[0].end < moved_until:
             ends, powers, odds = np.array([(beat.end, beat.power, beat.odds) for beat in self._beats]).T
             paused = ends > moved_until
             still = float(np.minimum(powers[paused], LARGEST * middle(powers[paused])).mean())
-            self.unchanged = bool(powers[-STIR_BEATS:].mean() <= STIR_POWER * still)
             self.sample = min(self.sample, _change_point(ends[~paused], powers[~paused], odds[~paused], still))
 
 
