@@ -6,7 +6,7 @@ breath. Of the few strong movements near the chest, that mixture is sought whose
 
 import numpy as np
 
-from breathcam.dsp.arrays import TINY, Floats
+from breathcam.dsp.arrays import TINY, Floats, middle
 from breathcam.dsp.cosines import cosines_of_columns
 from breathcam.dsp.tiles import Mask
 from breathcam.estimators.judge.history import HZ, LEAST_CHANCE, History
@@ -97,4 +97,13 @@ def _most_like_breath(waves: Floats, noise: Floats, cycles: Floats, resolution: 
         # Scaled to be the breath's part of the plain waveform.
         mixture *= (plain @ like @ mixture) / (mixture @ like @ mixture + TINY)
     kept, left = (mixture @ form @ mixture / (form[0, 0] + TINY) for form in (like, unlike))
-    return mixture if kept > max(BETTER * left, KEPT) else plain
+    if kept <= max(BETTER * left, KEPT):
+        return plain
+    # One sigh can hold most of the power, and a mixture that is fitted to it would take all other breaths out.
+    return mixture if _usually_kept(np.array([waves[0], mixture @ waves]) * np.sqrt(usual)) > KEPT else plain
+
+
+def _usually_kept(cosines: Floats) -> float:
+    """The median over time of the share of one wave that a second holds. They are the two rows."""
+    first, second = np.fft.rfft(cosines, 2 * cosines.shape[1])  # their analytic signals
+    return middle((second * first.conj()).real / (np.square(np.abs(first)) + TINY))
