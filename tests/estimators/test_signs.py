@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from breathcam.estimators.base import View
-from breathcam.estimators.judge.acquaintance import STRANGER_SECONDS
+from breathcam.estimators.judge.acquaintance import STRANGER_SECONDS, Acquaintance
 from breathcam.estimators.judge.chest_signs import chest_signs
 from breathcam.estimators.judge.examiner import CHECKED_SECONDS
 from breathcam.estimators.judge.follower import Follower
@@ -94,6 +94,18 @@ def test_another_rhythm_is_a_strangers_only_beyond_the_chests_reach(column, stra
         sighting = judge.feed(View(measurement, everywhere, CALM))
     assert sighting.breathing
     assert judge.maps()[1][7 * GRID.columns + column] == stranger
+
+
+@pytest.mark.parametrize(("meetings", "seconds"), [(1, 20), (2, 37), (3, 45), (9, 45)])
+def test_a_stranger_is_remembered_the_longer_the_more_checks_met_them(meetings, seconds):
+    known, ground = Acquaintance(GRID), swell(16)[0] > 0.1
+    for _ in range(meetings):
+        known.pass_time(3, GRID.none())
+        known.meet_stranger(ground, 20)
+    known.pass_time(seconds - 1, GRID.none())
+    assert (known.strangers == ground).all()
+    known.pass_time(1, GRID.none())
+    assert not known.strangers.any()
 
 
 def test_a_stranger_who_has_gone_is_forgotten_on_time_though_a_sure_chest_is_checked_seldom():

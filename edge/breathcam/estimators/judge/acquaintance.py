@@ -22,8 +22,9 @@ RENEWAL = 0.1
 SLIGHTER = 2
 # Cycles' worth of evidence in a rhythm's keeping time with a lamp or the camera's mount.
 IN_TIME = 3
-# Seconds for which another chest is remembered, counted while the sleeper breathes.
-STRANGER_SECONDS = 45
+# Seconds for which another chest is remembered, counted while the sleeper breathes: at most, and for each meeting.
+# Someone else is met in check after check. The sleeper's own far part falls out of step for one sigh.
+STRANGER_SECONDS, MEETING_SECONDS = 45, 20
 # Checks that must have met one before the user is told. A sleeper's own far part can pass for one in a check or two.
 SURE_MEETINGS = 5
 # In a stranger's place a rate must be nearer to the sleeper's than to theirs by so many spreads, in quadrature.
@@ -73,7 +74,8 @@ class Acquaintance:
         return log((1 - ANY_RATE) * RANGE * usual + ANY_RATE * min(2 / ratio, 1) ** FAR_RATE)
 
     def meet_stranger(self, tiles: Mask, period: float) -> None:
-        self._stranger_seconds[tiles], self._stranger_periods[tiles] = STRANGER_SECONDS, period
+        seconds = min(self._stranger_seconds[tiles].max(initial=0) + MEETING_SECONDS, STRANGER_SECONDS)
+        self._stranger_seconds[tiles], self._stranger_periods[tiles] = seconds, period
         self.off_limits = self.off_limits | tiles
         self._meetings += 1
 
