@@ -19,14 +19,16 @@ from breathcam.dsp.tiles import Grid
 from breathcam.errors import InputError
 from breathcam.frame import Region
 from breathcam.measuring.measurement import Measurement
+from breathcam.measuring.quarters import Rounder
 from breathcam.monitor import Command, Event, EventKind, Saved, Timing
 
 LABEL = Label("adult", "pic", Timing(apnea_seconds=12), EventKind.APNEA_START, 101, "2026-01-02T03:04:05+00:00")
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 
 
-def reel(seed=0, frames=3, shape=(2, 3)):
+def reel(seed=0, frames=3, shape=(2, 3), quartered=True):
     rng, grid = np.random.default_rng(seed), Grid(*shape, 32)
+    rounder, count = Rounder(4 * grid.count), 4 * grid.count
 
     def ints(low, high, *size):
         return rng.integers(low, high, size, np.int32, endpoint=True)
@@ -43,6 +45,9 @@ def reel(seed=0, frames=3, shape=(2, 3)):
             bool(n % 3),
             120,
             grid.count,
+            rounder.rounded(ints(-LARGEST_STEP, LARGEST_STEP, 2, count), 2 ** ints(0, 18, count))
+            if quartered
+            else None,
         )
         for n in range(frames)
     ]
@@ -63,9 +68,9 @@ GOOD = file.join(LABEL, [file.block(reel())])
 
 
 @seeded
-@given(st.integers(0, 999), st.integers(0, 9), st.tuples(st.integers(2, 5), st.integers(2, 9)))
-def test_a_reel_comes_back_exactly(seed, frames, shape):
-    original = reel(seed, frames, shape)
+@given(st.integers(0, 999), st.integers(0, 9), st.tuples(st.integers(2, 5), st.integers(2, 9)), st.booleans())
+def test_a_reel_comes_back_exactly(seed, frames, shape, quartered):
+    original = reel(seed, frames, shape, quartered)
     np.testing.assert_equal(astuple(unpack(pack(original))), astuple(original))
 
 
@@ -89,7 +94,7 @@ def test_a_changed_byte_anywhere_is_refused(tmp_path):
     [
         (b"", "not a black box recording"),
         (b"\0\0\0\x18ftypmp42" * 9, "not a black box recording"),
-        (GOOD[:8] + b"\2\0" + GOOD[10:], "has format 2"),
+        (GOOD[:8] + b"\3\0" + GOOD[10:], "has format 3"),
         (GOOD + bytes(file.MOST_BYTES), "over 8 MB"),
         (file.join(LABEL, []), "damaged"),
         (file.join(LABEL, [file.block(replace(reel(), until=1e9))]), "damaged"),
@@ -100,6 +105,18 @@ def test_a_changed_byte_anywhere_is_refused(tmp_path):
 )
 def test_the_refusal_names_the_cause(tmp_path, data, words):
     assert words in refusal(tmp_path, data)
+
+
+@pytest.mark.parametrize("wrong", [(0, 0, -1), (0, 0, 24), (-32768, 0, 23), (0, 99, 23)])
+def test_a_quarter_that_cannot_have_been_measured_is_refused(tmp_path, wrong):
+    odd = reel()
+    odd.measurements[1].quarters[:, 3] = wrong
+    assert "damaged" in refusal(tmp_path, file.join(LABEL, [file.block(odd)]))
+
+
+def test_quarters_that_come_and_go_are_refused(tmp_path):
+    first = replace(reel(quartered=False), start=90, until=100, measurements=reel(quartered=False).measurements[:1])
+    assert "damaged" in refusal(tmp_path, file.join(LABEL, [file.block(first), file.block(reel())]))
 
 
 def test_a_small_file_that_unfolds_without_end_is_refused(tmp_path, monkeypatch):
@@ -117,7 +134,7 @@ def test_any_values_replay_with_a_reading_each_second(tmp_path_factory, seed):
     assert [line.t for lines in Replay(path).lines() for line in lines if hasattr(line, "state")] == list(range(11))
 
 
-def test_a_recording_from_before_the_key_inherited_still_plays():
+def test_a_recording_of_format_1_from_before_the_key_inherited_still_plays():
     replay = Replay(Path(__file__).with_name("released.breath"))
     events = [line.event for lines in replay.lines() for line in lines if isinstance(line, Event)]
     assert (replay.frame_count, events) == (5, ["camera_fault", "acknowledged"])

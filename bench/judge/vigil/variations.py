@@ -18,7 +18,7 @@ STEP_IN_CHANCE = 0.1
 
 def varied(lesson: Lesson, measurements: list[Measurement], rng: Rng) -> tuple[Lesson, list[Measurement]]:
     """The sleeper fidgets now and then, and the breath mostly shows otherwise after the first time."""
-    scene = lesson.scene
+    scene, measurements = lesson.scene, [replace(each, quarters=None) for each in measurements]  # only tiles are varied
     times = rng.uniform(12, scene.seconds - 3), *rng.uniform(10, scene.seconds, rng.poisson(0.7))
     fidgets = [Twitch(at, spread(rng, 0.4, 4), scene.depth * spread(rng, 0.3, 6)) for at in times]
     if rng.random() < 0.8:

@@ -15,7 +15,7 @@ from breathcam.monitor import EventKind, Timing
 from breathcam.profiles import PROFILES
 
 SUFFIX = ".breath"
-FORMAT = 1
+FORMAT = 2
 MOST_BYTES = 8_000_000
 # Limits on what a file may unfold to. The recorder stays far below both.
 MOST_UNPACKED_BYTES, LONGEST_SECONDS = 256_000_000, 3600
@@ -59,8 +59,8 @@ def read(path: Path) -> tuple[Label, list[Reel]]:
     if len(data) < _HEAD.size or not data.startswith(_MAGIC):
         raise InputError(f"{path} is not a black box recording; {again}, or give a video its own ending")
     _, version, count = _HEAD.unpack_from(data)
-    if version != FORMAT:
-        raise InputError(f"{path} has format {version}, and this breathcam reads format {FORMAT}; upgrade it")
+    if not 1 <= version <= FORMAT:
+        raise InputError(f"{path} has format {version}, and this breathcam reads formats 1 to {FORMAT}; upgrade it")
     if len(data) > MOST_BYTES:
         raise InputError(f"{path} is over {MOST_BYTES // 10**6} MB, which no black box recording is; {again}")
     try:
@@ -69,6 +69,9 @@ def read(path: Path) -> tuple[Label, list[Reel]]:
         in_order = all(before.until <= after.start for before, after in pairwise(reels))
         if not (in_order and reels[-1].until - reels[0].start <= LONGEST_SECONDS):
             raise ValueError("times out of order")
+        kinds = {(frame.grid, frame.quarters is None) for reel in reels for frame in reel.measurements[:1]}
+        if len(kinds) > len({grid for grid, _ in kinds}):
+            raise ValueError("quarters come and go")
     except (
         ValueError,
         TypeError,
@@ -85,7 +88,8 @@ def read(path: Path) -> tuple[Label, list[Reel]]:
 
 
 def _block(data: bytes) -> bytes:
-    compressed = zlib.compress(data, 3)
+    deflater = zlib.compressobj(strategy=zlib.Z_RLE)  # noise has no repeats worth seeking, only runs of zeros
+    compressed = deflater.compress(data) + deflater.flush()
     return _LENGTH.pack(len(compressed)) + compressed
 
 

@@ -50,8 +50,54 @@ def chance_step(residual: Ints, texture: Ints, scale: float) -> Ints:
     return chance
 
 
+class TileSteps:
+    """What the sums of one grid's tiles show."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._flat = round((FLAT_TEXTURE * grid.tile / 2 * 2**LEVEL_BITS) ** 2)
+        self._compiled, self._chance_scale = kernel.kernel_for(grid), CHANCE_SCALE / (grid.tile // 2) ** 2
+        self._state = state = np.zeros((9, grid.count), np.int64)  # in the kernel's order
+        self.steps = state[:2]  # x and y, with PIXEL_BITS fractional bits
+        self._lag, self._averages, self._divisor = state[2:4], state[4:6], state[6]
+        self.memory = state[7]  # each tile's mean spans 2**this frames
+        self.chance = state[8]  # see chance_step
+        self.texture, self.noise = self._averages
+
+    def feed(self, sums: Ints, frame: int, with_texture: bool) -> None:
+        """Frames are numbered from 1."""
+        if frame == 1:
+            self.steps.fill(0)
+            self._lag.fill(0)
+        elif self._compiled:
+            self._compiled.tile_steps(sums, self._state, frame == 2, with_texture, self._flat, self._chance_scale)
+        else:
+            if with_texture:
+                self._measure_texture(sums, first=frame == 2)
+            self._measure_steps(sums)
+            self.chance[:] = chance_step(sums[RESIDUAL], self._divisor, self._chance_scale)
+
+    def _measure_texture(self, sums: Ints, *, first: bool) -> None:
+        # The summed product of both frames' gradients. Edge terms can make it too small, hence the bound.
+        gradients, unshared = latest = np.empty_like(self._averages)
+        shifted = sums[PHASE_X] + sums[PHASE_Y] + 2 * (sums[RIGHT] + sums[BELOW])
+        np.maximum(4 * sums[SHARED] - shifted, np.maximum(sums[SHARED], 0) >> 2, out=gradients)
+        np.abs(sums[OWN] - sums[SHARED], out=unshared)
+        self._averages += (latest - self._averages) >> (0 if first else TEXTURE_SHIFT)
+        # Just after a change of light or a move, the average lags behind the present texture.
+        np.add(np.maximum(self.texture, gradients >> 1), self.noise + self._flat, out=self._divisor)
+
+    def _measure_steps(self, sums: Ints) -> None:
+        steps = self.steps
+        np.subtract(sums[:2], self._lag, out=steps)
+        np.subtract(sums[:2], sums[:2] >> self.memory, out=self._lag)
+        steps <<= PIXEL_BITS
+        steps += self._divisor >> 1
+        steps //= self._divisor
+        np.minimum(np.maximum(steps, -LARGEST_STEP, out=steps), LARGEST_STEP, out=steps)
+
+
 class TileMotion:
-    """How far each tile moved since the frame before.
+    """How far each tile moved since the frame before, and with `quartered` each quarter of one.
 
     With p the level and q an earlier one, a small shift along x gives a phase difference that sums to
     p[x+1]·q[x] - p[x]·q[x+1] over the tile. A change of brightness scales both products alike, and cancels.
@@ -60,18 +106,14 @@ class TileMotion:
     a running mean of the last frames, and the part of the lag behind it that is not new is taken off.
     """
 
-    def __init__(self, grid: Grid) -> None:
-        self._grid, self._level = grid, level_sums(grid)
-        self._flat = round((FLAT_TEXTURE * grid.tile / 2 * 2**LEVEL_BITS) ** 2)
-        self._compiled, self._chance_scale = kernel.kernel_for(grid), CHANCE_SCALE / (grid.tile // 2) ** 2
+    def __init__(self, grid: Grid, *, quartered: bool = False) -> None:
+        self._grid, self._tiles = grid, TileSteps(grid)
+        self.quarters = TileSteps(grid.quartered) if quartered else None
+        self._level = level_sums(grid.quartered if quartered else grid)
+        self._sums = grid.sum_quarters(self._level.sums) if quartered else self._level.sums
         self._frames = 0
-        self._state = state = np.zeros((9, grid.count), np.int64)  # in the kernel's order
-        self.steps = state[:2]  # x and y, with PIXEL_BITS fractional bits
-        self._lag, self._averages, self._divisor = state[2:4], state[4:6], state[6]
-        self._memory = state[7]  # each tile's mean spans 2**this frames
-        self.chance = state[8]  # see chance_step
-        self.texture, self._noise = self._averages
-        self.light = self._level.sums[LIGHT]  # proportional to each tile's mean brightness
+        self.steps, self.chance, self.texture = self._tiles.steps, self._tiles.chance, self._tiles.texture
+        self.light = self._sums[LIGHT]  # proportional to each tile's mean brightness
 
     def restart(self) -> None:
         """Treat the next frame as the first."""
@@ -83,41 +125,14 @@ class TileMotion:
             self._choose_memory()
         with_texture = self._frames % TEXTURE_FRAMES == 2
         self._level.feed(self._grid.crop(grey), self._frames, with_texture)
-        if self._frames == 1:
-            self.steps.fill(0)
-            self._lag.fill(0)
-        elif self._compiled:
-            first = self._frames == 2
-            self._compiled.tile_steps(
-                self._level.sums, self._state, first, with_texture, self._flat, self._chance_scale
-            )
-        else:
-            if with_texture:
-                self._measure_texture()
-            self._measure_steps()
-            self.chance[:] = chance_step(self._level.sums[RESIDUAL], self._divisor, self._chance_scale)
-
-    def _measure_texture(self) -> None:
-        sums = self._level.sums
-        # The summed product of both frames' gradients. Edge terms can make it too small, hence the bound.
-        gradients, unshared = latest = np.empty_like(self._averages)
-        shifted = sums[PHASE_X] + sums[PHASE_Y] + 2 * (sums[RIGHT] + sums[BELOW])
-        np.maximum(4 * sums[SHARED] - shifted, np.maximum(sums[SHARED], 0) >> 2, out=gradients)
-        np.abs(sums[OWN] - sums[SHARED], out=unshared)
-        self._averages += (latest - self._averages) >> (TEXTURE_SHIFT if self._frames > 2 else 0)
-        # Just after a change of light or a move, the average lags behind the present texture.
-        np.add(np.maximum(self.texture, gradients >> 1), self._noise + self._flat, out=self._divisor)
-
-    def _measure_steps(self) -> None:
-        sums, steps = self._level.sums, self.steps
-        np.subtract(sums[:2], self._lag, out=steps)
-        np.subtract(sums[:2], sums[:2] >> self._memory, out=self._lag)
-        steps <<= PIXEL_BITS
-        steps += self._divisor >> 1
-        steps //= self._divisor
-        np.minimum(np.maximum(steps, -LARGEST_STEP, out=steps), LARGEST_STEP, out=steps)
+        if self.quarters:
+            self.quarters.feed(self._level.sums, self._frames, with_texture)
+            self._sums[:] = self._grid.sum_quarters(self._level.sums)
+        self._tiles.feed(self._sums, self._frames, with_texture)
 
     def _choose_memory(self) -> None:
-        noise = np.sort(self._noise)[self._grid.count // 2]
-        self._memory[:] = np.sum(self.texture < noise * np.array(MEMORY_BELOW)[:, None], 0)
-        self._level.set_memory(self._memory)
+        noise = np.sort(self._tiles.noise)[self._grid.count // 2]
+        self._tiles.memory[:] = np.sum(self.texture < noise * np.array(MEMORY_BELOW)[:, None], 0)
+        if self.quarters:
+            self.quarters.memory[:] = self._tiles.memory[self._grid.tile_of_quarter]
+        self._level.set_memory((self.quarters or self._tiles).memory)

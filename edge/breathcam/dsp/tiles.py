@@ -1,19 +1,28 @@
 """The grid of square tiles that a frame is measured in."""
 
 from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from breathcam.dsp.arrays import Indices
 from breathcam.frame import Grey, Region
 
 Mask = NDArray[np.bool_]
+_Number = TypeVar("_Number", bound=np.number[Any])
 
 # Pixels. Real breathing can show in one tile of this size alone, and a larger one drowns it.
 TILE = 32
 # Pixels. A picture with a shorter side gets tiles of half the size, or the sleeper would fill too few.
 SMALL_PICTURE = 300
+
+
+@cache
+def _tile_of_quarter(rows: int, columns: int) -> Indices:
+    return np.arange(rows * columns).reshape(rows, columns).repeat(2, 0).repeat(2, 1).ravel()
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +45,20 @@ class Grid:
     @property
     def shape(self) -> tuple[int, int]:
         return self.rows, self.columns
+
+    @property
+    def quartered(self) -> "Grid":
+        return Grid(2 * self.rows, 2 * self.columns, self.tile // 2)
+
+    @property
+    def tile_of_quarter(self) -> Indices:
+        return _tile_of_quarter(self.rows, self.columns)
+
+    def sum_quarters(self, values: NDArray[_Number]) -> NDArray[_Number]:
+        """`values` is any rows by the tiles of the quartered grid."""
+        halves = values.reshape(len(values) * self.rows, 2, -1)
+        pairs = (halves[:, 0] + halves[:, 1]).ravel()
+        return np.asarray(pairs[::2] + pairs[1::2], values.dtype).reshape(len(values), -1)
 
     def crop(self, grey: Grey) -> Grey:
         return grey[: self.rows * self.tile, : self.columns * self.tile]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from breathcam.dsp.tiles import Grid
+from breathcam.measuring.quarters import Quarters
 
 # Seconds between frames beyond which the time in between counts as not watched.
 LONGEST_GAP = 1.5
@@ -25,3 +26,4 @@ class Measurement:
     fresh: bool  # the frame differs from the one before
     brightness: int  # the picture's mean grey value
     detailed: int  # how many tiles show any detail
+    quarters: Quarters | None = None  # a monitor's measurements of one grid all have them, or none does

@@ -19,8 +19,10 @@ from breathcam.estimators.judge.examiner import (
     fitted_odds,
 )
 from breathcam.estimators.judge.fidgets import Fidgets
+from breathcam.estimators.judge.focus import Focus
+from breathcam.estimators.judge.focused_history import FocusedHistory
 from breathcam.estimators.judge.follower import Follower
-from breathcam.estimators.judge.history import HZ, History
+from breathcam.estimators.judge.history import HZ
 from breathcam.estimators.judge.identity import Identity
 from breathcam.estimators.judge.obstacles import HOPEFUL, is_noise, obstacle
 from breathcam.estimators.judge.priors import (
@@ -70,9 +72,10 @@ class Judge:
     ) -> None:
         self._profile, self._grid = profile, grid
         self._weigher = weigher or fitted_network().weigher
-        self._history, self._evidence = History(grid), Evidence(grid)
+        self._history, self._evidence = FocusedHistory(grid), Evidence(grid)
         self._examiner = Examiner(self._history, profile, chest_odds)
         self._fidgets, self._sleeper = Fidgets(self._history), Identity(self._examiner)
+        self._focus = Focus(self._history, profile, self._examiner, self._evidence)
         self._follower: Follower | None = None
         self._last: Follower | None = None  # the present one, or the one before
         self._confirmed = False
@@ -103,6 +106,7 @@ class Judge:
             if self._history.now % HZ == 0:
                 self._look_for_fidgets()
             next(self._searches)
+            self._focus.advance()
         if not (follower := self._follower):
             return Sighting(
                 self._nowhere,
@@ -195,7 +199,10 @@ class Judge:
         self._evidence.begin_search(min(seconds, QUIET_SECONDS))
         self._sleeper.begin_search(min(seconds, QUIET_SECONDS))
         sweep = Sweep(self._grid)
-        for found in self._rhythms(longest, self._area_to_search(calm)):
+        area = self._area_to_search(calm)
+        if not paused:
+            self._focus.begin_search(longest, self._sleeper.known.off_limits | ~area)
+        for found in self._rhythms(longest, area):
             if found and (odds := self._odds_of_sleeper(*found, sweep)) is not None:
                 if (yield from self._weigh(*found, odds)):
                     return True
