@@ -98,6 +98,17 @@ class Grid:
         grown = cv2.dilate(mask.view(np.uint8).reshape(self.shape), np.ones((2 * reach + 1,) * 2, np.uint8))
         return grown.ravel().view(np.bool_)
 
+    def within(self, mask: Mask, rim: int) -> Mask:
+        """The mask, less `rim` tiles along its edge and along the picture's."""
+        square = np.ones((2 * rim + 1,) * 2, np.uint8)
+        shrunk = cv2.erode(mask.view(np.uint8).reshape(self.shape), square, borderValue=(0,))
+        return shrunk.ravel().view(np.bool_)
+
+    def middle_of(self, mask: Mask) -> int:
+        """The tile at the centre of a mask that is not empty."""
+        row, column = (round(places.mean()) for places in np.nonzero(mask.reshape(self.shape)))
+        return int(row * self.columns + column)
+
     def filled(self, tiles: Mask) -> Mask:
         """Their convex hull."""
         hull = np.zeros(self.shape, np.uint8)

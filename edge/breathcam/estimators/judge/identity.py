@@ -6,6 +6,7 @@ from breathcam.estimators.judge.acquaintance import Acquaintance
 from breathcam.estimators.judge.company import Company
 from breathcam.estimators.judge.examiner import Examiner
 from breathcam.estimators.judge.forerunner import Forerunner
+from breathcam.estimators.judge.occupant import Occupant
 from breathcam.estimators.judge.whereabouts import Whereabouts
 from breathcam.estimators.judge.window import Rhythm, Window
 
@@ -20,11 +21,15 @@ class Identity:
         self._examiner, self._grid = examiner, examiner.history.grid
         self.known, self.where = Acquaintance(self._grid), Whereabouts(self._grid, examiner.allowed)
         self._company = Company(self._grid)
-        self._forerunner: Forerunner | None = Forerunner(examiner.history)  # until a chest is taken
+        # Who was there first. Both go once a chest is taken.
+        self._forerunner: Forerunner | None = Forerunner(examiner.history)
+        self._occupant: Occupant | None = Occupant(examiner.history, examiner.allowed)
 
     def see(self, moved: Mask, *, followed: bool) -> None:
         """Anyone's motion."""
         self._company.see(moved)
+        if self._occupant:
+            self._occupant.see(moved)
         if not followed:
             self.known.stir(self._grid.around(moved, 1))
 
@@ -37,7 +42,7 @@ class Identity:
 
     def settle(self, place: Mask, seconds: float = 0, *, confirmed: bool) -> None:
         """The sleeper breathes there, and has done so for so many seconds more."""
-        self._forerunner = None
+        self._forerunner = self._occupant = None
         self.where.settle(place, confirmed=confirmed)
         self._company.settle(place, seconds, confirmed=confirmed)
 
@@ -50,8 +55,10 @@ class Identity:
         return self._is_latecomer(rhythm, window, odds) or self._is_visitor(rhythm)
 
     def _is_latecomer(self, rhythm: Rhythm, window: Window, odds: float) -> bool:
-        if not self._forerunner:
+        if not (self._forerunner and self._occupant):
             return False
+        if self._occupant.came_before(rhythm, window):
+            return True
         self._forerunner.see(rhythm, odds)
         return self._forerunner.came_before(rhythm, window, self._examiner.last_motion(rhythm.pattern.place))
 
