@@ -23,18 +23,19 @@ class Rounder:
     """What one frame's rounding leaves over goes into the next, so the sum of the steps never drifts."""
 
     def __init__(self, count: int) -> None:
-        self._owed = np.zeros((2, count), np.int64)
+        self._owed = np.zeros((2, count), np.int32)
 
     def rounded(self, steps: Ints, chance: Ints) -> Quarters:
-        quarters, grades = np.empty((3, len(chance)), np.int16), _GRADE_OF[chance >> _COARSE_BITS]
-        units = UNITS[grades]
-        self._owed += steps
-        quarters[:2], quarters[2] = (self._owed + (units >> 1)) // units, grades
-        self._owed -= quarters[:2] * units
+        quarters, grades = np.empty((3, len(chance)), np.int16), _GRADE_OF.take(chance >> _COARSE_BITS)
+        units = UNITS.take(grades)
+        self._owed += steps.astype(np.int32)
+        whole = (self._owed + (units >> 1)) // units
+        self._owed -= whole * units
+        quarters[:2], quarters[2] = whole, grades
         return quarters
 
 
 def steps_and_chance(quarters: Quarters) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """In pixels with PIXEL_BITS fractional bits."""
     grades = quarters[2].astype(np.intp)
-    return quarters[:2] * UNITS[grades], CHANCES[grades]
+    return quarters[:2] * UNITS.take(grades), CHANCES.take(grades)

@@ -13,8 +13,8 @@ from breathcam.estimators.judge.history import HZ, History
 from breathcam.estimators.judge.window import Rhythm, Window
 from breathcam.profiles import Profile
 
-# Seconds between looks at the quarters, at the least.
-LOOK_SECONDS = 2
+# Seconds between looks at the quarters, at the least; and while nobody seems to be there.
+LOOK_SECONDS, IDLE_LOOK_SECONDS = 2, 8
 # A quarter stands in if its rhythm has this strength, and is so many times as strong as in the whole tile.
 LEAST_STRENGTH, STRONGER = 10, 2
 # Quarters that a spot can touch. What is wider shows in whole tiles, and a piece of a toy may look more like a chest.
@@ -31,27 +31,29 @@ class Focus:
         self._looked_at = 0
         self._found: list[int] | None = None  # the quarters of a look that is over, the likeliest first
 
-    def begin_search(self, seconds: int, off_limits: Mask) -> None:
+    def begin_search(self, seconds: int, off_limits: Mask, *, idle: bool) -> None:
         """Only while no chest is followed, since its waveform would change. A quarter that shows promise stays."""
         history, tile_of = self._history, self._tile_of
         if self._found is not None:
             promising = history.focused[self._evidence.tiles[tile_of[history.focused]] > 0]
             quarters, self._found = np.array([*promising, *self._found], np.intp), None
             history.focus(quarters[np.unique(tile_of[quarters], return_index=True)[1]])
-        if history.quarters and history.now - self._looked_at >= LOOK_SECONDS * HZ:
-            self._look, self._looked_at = self._stages(history.quarters, seconds, off_limits), history.now
+        if history.quarters and history.now - self._looked_at >= (IDLE_LOOK_SECONDS if idle else LOOK_SECONDS) * HZ:
+            self._look, self._looked_at = self._stages(history.quarters, seconds, off_limits, idle), history.now
 
     def advance(self) -> None:
         """Once a sample."""
         next(self._look, None)
 
-    def _stages(self, quarters: History, seconds: int, off_limits: Mask) -> Iterator[None]:
+    def _stages(self, quarters: History, seconds: int, off_limits: Mask, idle: bool) -> Iterator[None]:
         window, found = Window(quarters, seconds * HZ, self._profile), []
         usable, claims = self._examiner.usable(window, off_limits), self._evidence.claims()
         yield
         for rhythm in islice(window.rhythms(claims[self._tile_of], usable[self._tile_of]), CANDIDATES):
             if rhythm.strength > LEAST_STRENGTH and np.count_nonzero(rhythm.pattern.place) <= WIDEST:
                 found += self._spot(rhythm, window)
+            elif idle and rhythm.strength <= LEAST_STRENGTH:
+                break  # the rest are mostly weaker still, and an empty room must cost little
             yield
         self._found = found
 

@@ -201,7 +201,7 @@ class Judge:
         sweep = Sweep(self._grid)
         area = self._area_to_search(calm)
         if not paused:
-            self._focus.begin_search(longest, self._sleeper.known.off_limits | ~area)
+            self._focus.begin_search(longest, self._sleeper.known.off_limits | ~area, idle=seconds == IDLE_SECONDS)
         for found in self._rhythms(longest, area):
             if found and (odds := self._odds_of_sleeper(*found, sweep)) is not None:
                 if (yield from self._weigh(*found, odds)):
