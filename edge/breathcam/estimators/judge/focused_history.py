@@ -36,13 +36,13 @@ class FocusedHistory(History):
             yield
 
     def focus(self, chosen: Indices) -> None:
-        """These quarters stand in from now on, and all other tiles are whole again."""
+        """These quarters stand in from now on, of each tile the first, and all other tiles are whole again."""
         if not (quarters := self.quarters):
             return
         self._rows[:, self._covered] = self._hidden
-        self.focused = chosen
-        self._covered = _columns(self, self.grid.tile_of_quarter[chosen])
-        self._covering = _columns(quarters, chosen)
+        tiles, firsts = np.unique(self.grid.tile_of_quarter[chosen], return_index=True)
+        self.focused = chosen[firsts]
+        self._covered, self._covering = _columns(self, tiles), _columns(quarters, self.focused)
         self._hidden = np.empty((len(self._rows), len(self._covered)), np.float32)
         self._cover(quarters, slice(None))
 
