@@ -46,6 +46,9 @@ class FocusedHistory(History):
         self._hidden = np.empty((len(self._rows), len(self._covered)), np.float32)
         self._cover(quarters, slice(None))
 
+    def is_focused(self, tile: int) -> bool:
+        return tile in self.grid.tile_of_quarter[self.focused]
+
     def _cover(self, quarters: History, rows: slice) -> None:
         self._hidden[rows] = self._rows[rows, self._covered]
         self._rows[rows, self._covered] = quarters._rows[rows, self._covering]

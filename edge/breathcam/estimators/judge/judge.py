@@ -267,8 +267,10 @@ class Judge:
             return False
         if not (follower := self._candidate(rhythm, window)):
             return False
-        # While an alarm is pending, a trial could raise it. So only what may be chance is tried.
-        if self._patience and (self._follower or rhythm.strength > BEYOND_CHANCE):
+        # While an alarm is pending, a trial could raise it. So only what may be chance is tried. In a quarter of a
+        # tile a codec's noise can be of any strength.
+        beyond_chance = rhythm.strength > BEYOND_CHANCE and not self._history.is_focused(rhythm.pattern.tiles[0])
+        if self._patience and (self._follower or beyond_chance):
             self._adopt(follower, rhythm, window, evidence)
         elif review := (yield from self._try(follower)):
             self._adopt(follower, review.rhythm, review.window, evidence)
