@@ -34,6 +34,8 @@ REMEDIES = {
     Why.FEW_FRAMES: Remedy("Too few pictures a second", "Set the camera to 10 or more."),
     Why.NO_FRAMES: Remedy("No picture", "If none comes, check the camera's power, and its cable or network."),
     Why.FROZEN: Remedy("The picture is frozen", "Restart the camera."),
+    Why.LOOPING: Remedy("The same video comes again and again", "Restart the camera, and whatever relays its stream."),
+    Why.NOISE: Remedy("The picture is only noise", "Check the camera's cable, and whatever relays its stream."),
     Why.COVERED: Remedy("The picture is blank", "Uncover the lens, and point it at the bed."),
     Why.DARK: Remedy("Too dark", "Add a night light, or an infrared lamp if the camera is a NoIR one."),
     Why.TOO_SMALL: Remedy("The picture is too small", "Use a larger one, or crop less."),

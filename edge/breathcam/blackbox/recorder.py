@@ -30,6 +30,11 @@ class Recorder:
         self._thread = threading.Thread(target=self._run, name="black box", daemon=True)
         self._problems = LogOnce(log)
 
+    @property
+    def fault(self) -> bool:
+        """A recording could not be written, and none has been since."""
+        return self._shelf.fault
+
     def start(self) -> None:
         self._thread.start()
 

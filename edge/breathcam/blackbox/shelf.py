@@ -42,6 +42,7 @@ class Shelf:
         self._recent: deque[_Block] = deque()
         self._open: list[_Recording] = []
         self._problems = LogOnce(log)
+        self.fault = False  # the last write failed; any thread may read it
 
     def add(self, reel: Reel, alarms: list[Label]) -> None:
         """The alarms came at the reel's end."""
@@ -99,6 +100,8 @@ class Shelf:
                 f"Cannot write the black box in {self._folder} ({error.strerror}): "
                 "free some space or make the directory writable. Monitoring goes on"
             )
+            self.fault = True
             return False
+        self.fault = False
         self._problems.forget()
         return True

@@ -15,6 +15,8 @@ class Why(StrEnum):
     FEW_FRAMES = "few_frames"
     NO_FRAMES = "no_frames"
     FROZEN = "frozen"
+    LOOPING = "looping"
+    NOISE = "noise"
     COVERED = "covered"
     DARK = "dark"
     TOO_SMALL = "too_small"
