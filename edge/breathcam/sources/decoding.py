@@ -16,10 +16,12 @@ from breathcam.sources.shaping import SHORT_SIDE_PIXELS, turn
 
 _LUMA_FIRST = {"gray", "nv12", "nv21", *(f"yuv{j}{chroma}p" for j in ("", "j") for chroma in (420, 422, 444))}
 _MAX_FAILED_READS = 300  # in a file: a damaged stretch fails once a frame, a broken end for ever
+# Before PyAV 19, which Python 3.11 cannot have, a title that is not UTF-8 is an error unless this is said.
+_ANY_TITLE: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
 
 
 def open_container(location: Any, **arguments: Any) -> InputContainer:
-    return cast(InputContainer, av.open(location, "r", metadata_errors="replace", **arguments))
+    return cast(InputContainer, av.open(location, "r", **_ANY_TITLE, **arguments))
 
 
 def decode(container: InputContainer, *, live: bool) -> Iterator[Shot | None]:

@@ -18,13 +18,16 @@ from breathcam.sources.streams.relay import start_relay
 
 KEY_FRAME_SECONDS = 60  # "smart" codecs send one every 10 to 30 s
 _NOT_THE_TRANSPORT = (av.ExitError, av.HTTPUnauthorizedError, av.HTTPNotFoundError, ConnectionRefusedError)
-_OPTIONS = {
-    "analyzeduration": "1000000",  # what is read while FFmpeg guesses comes late
+# PyAV warns of an option that the format has no use for, so each format gets only its own.
+_OPTIONS = {"analyzeduration": "1000000"}  # what is read while FFmpeg guesses comes late
+_RTSP_OPTIONS = {
     "allowed_media_types": "video",
     "buffer_size": "2000000",  # UDP loses what does not fit
-    "live_start_index": "-2",  # HLS: one segment to play while the next is made
-    "http_persistent": "0",  # HLS: this works only with FFmpeg's own HTTP
-    "extension_picky": "0",  # HLS: segments may have any name
+}
+HLS_OPTIONS = {
+    "live_start_index": "-2",  # one segment to play while the next is made
+    "http_persistent": "0",  # this works only with FFmpeg's own HTTP
+    "extension_picky": "0",  # segments may have any name
 }
 
 
@@ -53,7 +56,8 @@ def rtsp_feed(url: SplitResult, tls: ssl.SSLContext | None) -> Feed:
     relayed, transport, container = bool(tls), "tcp", None
     while container is None:
         try:
-            container = open_live(start_relay(url, tls) if relayed else url.geturl(), rtsp_transport=transport)
+            address = start_relay(url, tls) if relayed else url.geturl()
+            container = open_live(address, rtsp_transport=transport, **_RTSP_OPTIONS)
         except av.FFmpegError as error:
             if isinstance(error, av.HTTPUnauthorizedError) and url.username and not relayed:
                 relayed = True
@@ -79,9 +83,9 @@ class Downloads:
         self._failure = self._failure if ".m3u8" in address else None  # a playlist that loads mends no segment
         return self.file(self._attempt(self._fetch, address) or io.BytesIO())
 
-    def feed(self, location: Any) -> Feed:
+    def feed(self, location: Any, **options: str) -> Feed:
         try:
-            yield from live_shots(open_live(location, self.open))
+            yield from live_shots(open_live(location, self.open, **options))
         except av.FFmpegError as error:
             raise self._failure or error from None
         if self._failure:

@@ -33,11 +33,11 @@ class WebCamera:
             if kind.startswith(("multipart/", "image/")) or head.startswith((b"--", b"\xff\xd8")):
                 yield from mjpeg_shots(lambda: response.read1(1 << 16), self._crop)
                 return
-            from breathcam.sources.streams.demuxed import Downloads  # MJPEG does without PyAV's memory
+            from breathcam.sources.streams.demuxed import HLS_OPTIONS, Downloads  # MJPEG does without PyAV's memory
 
             downloads = Downloads(self._fetch)
             if head.startswith(b"#EXTM3U"):
-                yield from self._paced(downloads.feed(response.url))
+                yield from self._paced(downloads.feed(response.url, **HLS_OPTIONS))
             elif response.length and "Last-Modified" in response.headers:
                 raise CameraError(RECORDING)  # played again at each end, it would pass for a sleeper
             else:
