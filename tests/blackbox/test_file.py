@@ -1,6 +1,8 @@
 """A file gives back exactly what went in, and anything else is refused in one line."""
 
+import json
 import struct
+import tracemalloc
 import zlib
 from dataclasses import astuple, replace
 from pathlib import Path
@@ -20,7 +22,7 @@ from breathcam.errors import InputError
 from breathcam.frame import Region
 from breathcam.measuring.measurement import Measurement
 from breathcam.measuring.quarters import Rounder
-from breathcam.monitor import Command, Event, EventKind, Saved, Timing
+from breathcam.monitor import Command, Event, EventKind, Reading, Saved, Timing
 
 LABEL = Label("adult", "pic", Timing(apnea_seconds=12), EventKind.APNEA_START, 101, "2026-01-02T03:04:05+00:00")
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
@@ -119,10 +121,44 @@ def test_quarters_that_come_and_go_are_refused(tmp_path):
     assert "damaged" in refusal(tmp_path, file.join(LABEL, [file.block(first), file.block(reel())]))
 
 
-def test_a_small_file_that_unfolds_without_end_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(file, "MOST_UNPACKED_BYTES", 100_000)
-    padded = zlib.compress(b" " * 100_000 + pack(reel()))
-    assert "damaged" in refusal(tmp_path, file.join(LABEL, [struct.pack("<I", len(padded)) + padded]))
+def blank_block(frames, shape, padding=0):
+    facts = json.loads(pack(replace(reel(frames=0), start=100, until=100)))
+    facts |= {"grid": [*shape, 32], "frames": [[0] * 7] * frames, "padding": [[]] * padding}
+    packed = zlib.compress(json.dumps(facts).encode() + b"\n" + bytes(20 * frames * shape[0] * shape[1]), 1)
+    return struct.pack("<I", len(packed)) + packed
+
+
+@pytest.mark.parametrize(
+    ("blocks", "frames", "shape", "padding"),
+    [
+        (1, 100_000, (2, 2), 0),
+        (1000, 1000, (2, 2), 0),
+        (20, 100, (15, 256), 0),
+        (1, 1, (2, 2), 10**6),
+        (30_000, 0, (2, 2), 0),
+    ],
+    ids=["a long reel", "a million frames", "large frames", "padded", "empty reels"],
+)
+def test_a_small_file_that_would_fill_the_memory_is_refused_before_it_does(tmp_path, blocks, frames, shape, padding):
+    data = file.join(LABEL, [blank_block(frames, shape, padding)] * blocks)
+    tracemalloc.start()
+    try:
+        assert "unfolds to more than any" in refusal(tmp_path, data)
+        assert tracemalloc.get_traced_memory()[1] < 50_000_000
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize(("frames", "shape"), [(500, (2, 2)), (40, (15, 26)), (3, (18, 512))])
+def test_a_block_takes_no_more_memory_than_is_reckoned(tmp_path, frames, shape):
+    block = blank_block(frames, shape)
+    (tmp_path / "a.breath").write_bytes(file.join(LABEL, [block] * 4))
+    tracemalloc.start()
+    try:
+        _, reels = file.read(tmp_path / "a.breath")
+        assert tracemalloc.get_traced_memory()[0] < 1.1 * len(reels) * file.unfolded(block)
+    finally:
+        tracemalloc.stop()
 
 
 @pytest.mark.filterwarnings("error")
@@ -138,3 +174,31 @@ def test_a_recording_of_format_1_from_before_the_key_inherited_still_plays():
     replay = Replay(Path(__file__).with_name("released.breath"))
     events = [line.event for lines in replay.lines() for line in lines if isinstance(line, Event)]
     assert (replay.frame_count, events) == (5, ["camera_fault", "acknowledged"])
+
+
+# Written by the last release of that format: a simulated sleeper at 36 breaths/min, whose camera dies after 26 s.
+FORMAT_2 = Path(__file__).with_name("format2.breath")
+STORED = {
+    "steps": 2847241321, "chance": 2668196694, "light": 1686900448, "shake": 1814242428, "changed": 233553062,
+    "quarters": 2846481310, "fresh": 429806845, "brightness": 4211394717, "detailed": 335348891,
+}  # fmt: skip
+
+
+def test_a_recording_of_format_2_gives_back_what_was_stored():
+    label, reels = file.read(FORMAT_2)
+    frames = [frame for reel in reels for frame in reel.measurements]
+    assert FORMAT_2.read_bytes()[8:10] == b"\2\0"
+    assert (label.profile, label.estimator, label.event, label.t) == ("infant", "pyramid", "camera_fault", 34)
+    assert (reels[0].saved.armed, reels[0].roi, reels[0].ignore) == (True, None, (Region(0.9, 0, 0.1, 0.1),))
+    assert [(reel.until, reel.commands) for reel in reels if reel.commands] == [(36, [Command.ACKNOWLEDGE])]
+    assert [(frame.t, frame.grid) for frame in frames] == [(n / 5, Grid(9, 12, 32)) for n in range(130)]
+    sums = {name: zlib.crc32(np.array([getattr(frame, name) for frame in frames], "<i4").tobytes()) for name in STORED}
+    assert sums == STORED
+
+
+def test_a_recording_of_format_2_still_plays():
+    lines = [line for lines in Replay(FORMAT_2).lines() for line in lines]
+    readings = [line for line in lines if isinstance(line, Reading)]
+    assert [reading.t for reading in readings] == list(range(37))
+    assert np.median([reading.rate for reading in readings if reading.rate]) == pytest.approx(36, abs=3)
+    assert [line.event for line in lines if isinstance(line, Event)][-2:] == ["camera_fault", "acknowledged"]

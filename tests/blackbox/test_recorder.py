@@ -3,9 +3,10 @@
 import json
 from itertools import chain
 
+import numpy as np
 import pytest
 
-from breathcam.blackbox import file, shelf
+from breathcam.blackbox import file, recorder, shelf
 from breathcam.blackbox.recorder import Recorder
 from breathcam.blackbox.replay import Replay
 from breathcam.blackbox.shelf import Shelf
@@ -13,6 +14,7 @@ from breathcam.cli.main import main
 from breathcam.frame import Frame, Region
 from breathcam.monitor import Command, Event, Monitor, Saved, Settings, Timing
 from breathcam.sources.simulator import Pause, Roll, Scene
+from breathcam.whole_file import draft_of
 from tests.support.broker import wait_until
 from tests.support.service import SMALL
 from tests.support.spot import covered
@@ -21,8 +23,8 @@ STOPS = Scene(50, size=SMALL, pauses=(Pause(20, 60),))
 
 
 class Room:
-    def __init__(self, folder, keep=3, armed=False, **settings):
-        self.folder, self.monitor, self.lines = folder, Monitor(Settings(**settings), Saved(armed)), []
+    def __init__(self, folder, keep=3, armed=False, alarm=False, **settings):
+        self.folder, self.monitor, self.lines = folder, Monitor(Settings(**settings), Saved(armed, alarm)), []
         self.recorder = Recorder(self.monitor, Shelf(folder, "nursery", keep))
         self.recorder.start()
 
@@ -101,6 +103,41 @@ def test_only_the_rooms_newest_are_kept(tmp_path):
     assert sorted(tmp_path.iterdir()) == paths
 
 
+@pytest.mark.parametrize("keep", [1, 3])
+def test_dropouts_and_a_restart_during_an_alarm_leave_its_own_recording(tmp_path, keep):
+    room, empty = Room(tmp_path, keep, armed=True), Scene(85, None, fps=5, size=(160, 120))
+    paths = room.play(frame for frame in empty.frames() if frame.t < 35 or frame.t % 12 < 2).close()
+    assert [line.event for line in room.lines if isinstance(line, Event)].count("camera_fault") == 4
+    assert [file.read(path)[0].event for path in paths] == ["signal_lost"]
+    assert Room(tmp_path, keep, armed=True, alarm=True).wait(20).close() == paths
+
+
+def test_the_next_alarm_has_a_recording_of_its_own(tmp_path):
+    room, frames = Room(tmp_path, armed=True).wait(10), Scene(11, None, size=(160, 120)).frames()
+    room.note(room.monitor.command(Command.ACKNOWLEDGE), [Command.ACKNOWLEDGE])
+    room.play(frame for frame in frames if frame.t > 10).note(room.monitor.inherit(Saved(armed=True)))
+    assert [file.read(path)[0].t for path in room.wait(25).close()] == [8, 19]
+
+
+def test_a_draft_that_a_killed_service_left_is_gone_after_the_start(tmp_path):
+    ours, theirs = (draft_of(tmp_path / f"{room}.0007.2026-01-01.apnea_start.breath") for room in ("nursery", "attic"))
+    ours.touch()
+    theirs.touch()
+    Room(tmp_path).close()
+    assert list(tmp_path.iterdir()) == [theirs]
+
+
+def test_a_picture_that_packs_to_nothing_gives_a_file_that_can_be_read(tmp_path, monkeypatch):
+    for module in file, shelf:
+        monkeypatch.setattr(module, "MOST_UNFOLDED", 2_000_000)
+    monkeypatch.setattr(file, "MOST_UNFOLDED_BLOCK", 200_000)
+    monkeypatch.setattr(recorder, "REEL_TILES", 2500)
+    monkeypatch.setattr(recorder, "MOST_WAITING", 1000)
+    black = np.zeros((320, 320), np.uint8)
+    replay = Replay(*Room(tmp_path, armed=True).play(Frame(black, n / 60) for n in range(900)).close())
+    assert 2 < replay.alarm_t < replay.seconds - 1 < 7
+
+
 def test_time_is_cut_to_keep_a_file_within_its_size(tmp_path, monkeypatch):
     monkeypatch.setattr(shelf, "MOST_BYTES", 500_000)
     (path,) = Room(tmp_path, timing=Timing(apnea_seconds=8)).play(STOPS.frames()).close()
@@ -113,6 +150,19 @@ def test_a_folder_that_cannot_be_written_is_logged_once(tmp_path, caplog):
     (tmp_path / "taken").touch()
     Room(tmp_path / "taken", armed=True).wait(50).close()
     assert [record.message[:26] for record in caplog.records] == ["Cannot write the black box"]
+
+
+def test_a_recording_that_cannot_be_written_is_a_fault_until_it_has_been(tmp_path, monkeypatch):
+    monkeypatch.setattr(recorder, "MOST_WAITING", 1000)
+    (folder := tmp_path / "taken").touch()
+    room = Room(folder, armed=True).wait(7)
+    assert not room.recorder.fault
+    room.wait(100)
+    wait_until(lambda: room.recorder.fault, lambda: "the fault")
+    folder.unlink()
+    room.wait(400)
+    wait_until(lambda: not room.recorder.fault, lambda: "the end of the fault")
+    assert Replay(*room.close()).seconds == 68
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,7 @@
 import json
 import struct
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -17,8 +17,10 @@ from breathcam.profiles import PROFILES
 SUFFIX = ".breath"
 FORMAT = 2
 MOST_BYTES = 8_000_000
-# Limits on what a file may unfold to. The recorder stays far below both.
-MOST_UNPACKED_BYTES, LONGEST_SECONDS = 256_000_000, 3600
+# What a file may unfold to, in memory and in time; and one block, whose unpacking takes several times its size.
+MOST_UNFOLDED, LONGEST_SECONDS, MOST_UNFOLDED_BLOCK = 128_000_000, 3600, 16_000_000
+# Bytes of Python's objects that a byte of JSON may become. A frame of four tiles takes a kilobyte.
+JSON_UNFOLDS = 64
 
 _MAGIC = b"BREATH\r\n"
 _HEAD, _LENGTH = (
@@ -41,8 +43,18 @@ class Label:
     time: str  # ISO 8601, UTC
 
 
+class _TooLargeError(Exception):
+    pass
+
+
 def block(reel: Reel) -> bytes:
     return _block(pack(reel))
+
+
+def unfolded(block: bytes) -> int:
+    """About how many bytes of memory it takes once it is read."""
+    data = _inflated(block)
+    return len(data) + JSON_UNFOLDS * (data.find(b"\n") + 1 or len(data))
 
 
 def join(label: Label, blocks: Sequence[bytes]) -> bytes:
@@ -65,13 +77,16 @@ def read(path: Path) -> tuple[Label, list[Reel]]:
         raise InputError(f"{path} is over {MOST_BYTES // 10**6} MB, which no black box recording is; {again}")
     try:
         blocks = _blocks(data, count)
-        label, reels = _label(next(blocks)), [unpack(packed) for packed in blocks]
+        _weigh(blocks)
+        label, reels = _label(_inflated(blocks[0])), [unpack(_inflated(block)) for block in blocks[1:]]
         in_order = all(before.until <= after.start for before, after in pairwise(reels))
         if not (in_order and reels[-1].until - reels[0].start <= LONGEST_SECONDS):
             raise ValueError("times out of order")
         kinds = {(frame.grid, frame.quarters is None) for reel in reels for frame in reel.measurements[:1]}
         if len(kinds) > len({grid for grid, _ in kinds}):
             raise ValueError("quarters come and go")
+    except _TooLargeError:
+        raise InputError(f"{path} unfolds to more than any black box recording does; {again}") from None
     except (
         ValueError,
         TypeError,
@@ -79,7 +94,6 @@ def read(path: Path) -> tuple[Label, list[Reel]]:
         AttributeError,
         OverflowError,
         RecursionError,
-        StopIteration,
         struct.error,
         zlib.error,
     ):
@@ -93,18 +107,32 @@ def _block(data: bytes) -> bytes:
     return _LENGTH.pack(len(compressed)) + compressed
 
 
-def _blocks(data: bytes, count: int) -> Iterator[bytes]:
-    at, room = _HEAD.size, MOST_UNPACKED_BYTES
+def _blocks(data: bytes, count: int) -> list[bytes]:
+    blocks, at = [], _HEAD.size
     for _ in range(count):
-        (length,), inflater = _LENGTH.unpack_from(data, at), zlib.decompressobj()
-        at += _LENGTH.size + length
-        unpacked = inflater.decompress(data[at - length : at], max(room // 4, 1))
-        room -= len(unpacked)
-        if not inflater.eof or inflater.unused_data:
-            raise ValueError("a block does not end where it should")
-        yield unpacked
+        blocks.append(data[at : (at := at + _LENGTH.size + _LENGTH.unpack_from(data, at)[0])])
     if at != len(data):
         raise ValueError("the blocks do not fill the file")
+    return blocks
+
+
+def _weigh(blocks: list[bytes]) -> None:
+    """Keeps nothing, so that a file that is too large is refused before it takes memory."""
+    total = 0
+    for size in map(unfolded, blocks):
+        total += size
+        if size > MOST_UNFOLDED_BLOCK or total > MOST_UNFOLDED:
+            raise _TooLargeError
+
+
+def _inflated(block: bytes) -> bytes:
+    inflater = zlib.decompressobj()
+    data = inflater.decompress(block[_LENGTH.size :], MOST_UNFOLDED_BLOCK + 1)
+    if len(data) > MOST_UNFOLDED_BLOCK:
+        raise _TooLargeError
+    if not inflater.eof or inflater.unused_data:
+        raise ValueError("a block does not end where it should")
+    return data
 
 
 def _label(data: bytes) -> Label:

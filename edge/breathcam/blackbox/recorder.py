@@ -15,6 +15,8 @@ from breathcam.monitor import Command, Event, Line, Monitor, Saved
 from breathcam.monitor.lines import ALARMING
 
 REEL_SECONDS = 4
+# A reel of many or large frames ends sooner, so that it stays far below what a block may unfold to.
+REEL_TILES, REEL_FRAMES = 100_000, 500
 # Reels that may wait for a stalled disk. Later ones are left out, so that memory stays bounded.
 MOST_WAITING = 16
 
@@ -26,6 +28,7 @@ class Recorder:
         self._monitor, self._shelf = monitor, shelf
         self._reel = self._new_reel()
         self._latest: Measurement | None = None
+        self._alarm = monitor.alarm
         self._waiting: queue.SimpleQueue[tuple[Reel, list[Label]] | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._run, name="black box", daemon=True)
         self._problems = LogOnce(log)
@@ -50,12 +53,15 @@ class Recorder:
         if new:
             reel.measurements.append(new)
         reel.until, reel.commands, reel.inherited = monitor.t, list(commands), inherited
+        # What befalls an alarm that is already on gets no recording, which would push out that of its cause.
+        rang, self._alarm = monitor.alarm and not self._alarm, monitor.alarm
         alarms = [
             Label(settings.profile, settings.estimator, settings.timing, line.event, line.t, _now())
             for line in lines
-            if isinstance(line, Event) and line.event in ALARMING and monitor.alarm
-        ]
-        if alarms or commands or inherited or reel.until - reel.start >= REEL_SECONDS:
+            if rang and isinstance(line, Event) and line.event in ALARMING
+        ][:1]
+        full = new and len(reel.measurements) >= min(REEL_TILES / new.grid.count, REEL_FRAMES)
+        if alarms or commands or inherited or full or reel.until - reel.start >= REEL_SECONDS:
             self._hand_over(alarms)
             self._reel = self._new_reel()
 
@@ -77,6 +83,7 @@ class Recorder:
             self._problems.error("The black box will have a gap, since writing it takes too long: check the disk")
 
     def _run(self) -> None:
+        self._shelf.open()
         while work := self._waiting.get():
             self._shelf.add(*work)
         self._shelf.close()

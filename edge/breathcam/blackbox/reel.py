@@ -15,8 +15,8 @@ from breathcam.measuring.measurement import Measurement
 from breathcam.measuring.quarters import UNITS, Quarters
 from breathcam.monitor import Command, Saved
 
-# Tiles in the widest picture that a source gives.
-MOST_TILES = 4096
+# Tiles in the widest picture that a source gives: 8192 by 299 pixels.
+MOST_TILES = 512 * 18
 # No step comes near this, even once a shake has been taken out of it.
 MOST_STEP = 16 * LARGEST_STEP
 

@@ -3,20 +3,23 @@
 import contextlib
 import glob
 import logging
-import os
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from breathcam.blackbox import file
-from breathcam.blackbox.file import LABEL_BYTES, MOST_BYTES, SUFFIX, Label
+from breathcam.blackbox.file import JSON_UNFOLDS, LABEL_BYTES, MOST_BYTES, MOST_UNFOLDED, SUFFIX, Label
 from breathcam.blackbox.reel import Reel
 from breathcam.hub.once import LogOnce
+from breathcam.whole_file import draft_of, write_whole
 
 # Seconds that are kept before an alarm, and after it.
 BEFORE, AFTER = 120, 60
 # A file is written at its alarm, and again this often until it is whole. A power cut loses no more.
 REWRITE_SECONDS = 20
+# A whole one that could not be written is tried again this often.
+RETRY_SECONDS = 300
 
 log = logging.getLogger(__name__)
 
@@ -26,42 +29,51 @@ class _Block:
     start: float
     until: float
     data: bytes
+    unfolded: int
+
+
+def _fullness(blocks: Iterable[_Block]) -> float:
+    """Of a file that holds them: above 1 it would be refused. A blank picture takes no disk, but as much memory."""
+    stored, unfolded = map(sum, zip(*((len(block.data), block.unfolded) for block in blocks), strict=True))
+    return float(max(stored / (MOST_BYTES - LABEL_BYTES), unfolded / (MOST_UNFOLDED - JSON_UNFOLDS * LABEL_BYTES)))
 
 
 @dataclass(slots=True)
 class _Recording:
     label: Label
     path: Path
-    blocks: list[bytes]
-    written_until: float
+    blocks: list[_Block]
+    tried_at: float
+    whole: bool = False
 
 
 class Shelf:
     def __init__(self, folder: Path, room: str, keep: int) -> None:
         self._folder, self._room, self._keep = folder, room, keep
+        self._pattern = f"{glob.escape(room)}.*{SUFFIX}"
         self._recent: deque[_Block] = deque()
         self._open: list[_Recording] = []
         self._problems = LogOnce(log)
         self.fault = False  # the last write failed; any thread may read it
 
+    def open(self) -> None:
+        """Clears away what a killed service was writing."""
+        with contextlib.suppress(OSError):  # a write will say what is wrong
+            for draft in self._folder.glob(draft_of(Path(self._pattern)).name):
+                draft.unlink()
+
     def add(self, reel: Reel, alarms: list[Label]) -> None:
         """The alarms came at the reel's end."""
         recent, data = self._recent, file.block(reel)
-        recent.append(_Block(reel.start, reel.until, data))
+        recent.append(_Block(reel.start, reel.until, data, file.unfolded(data)))
         # At a high frame rate the time is cut, so that what follows the alarm still has its share of the file.
-        room = (MOST_BYTES - LABEL_BYTES) * BEFORE // (BEFORE + AFTER)
-        while len(recent) > 1 and (recent[1].start <= reel.until - BEFORE or sum(len(b.data) for b in recent) > room):
+        share = BEFORE / (BEFORE + AFTER)
+        while len(recent) > 1 and (recent[1].start <= reel.until - BEFORE or _fullness(recent) > share):
             recent.popleft()
         for recording in list(self._open):
-            fits = sum(map(len, recording.blocks)) + len(data) <= MOST_BYTES - LABEL_BYTES
-            recording.blocks += [data] * fits
-            if whole := not fits or reel.until >= recording.label.t + AFTER:
-                self._open.remove(recording)
-            if whole or reel.until >= recording.written_until + REWRITE_SECONDS:
-                recording.written_until = reel.until
-                self._write(recording)
+            self._extend(recording, recent[-1])
         for label in alarms:
-            self._open.append(_Recording(label, self._new_path(label), [block.data for block in recent], reel.until))
+            self._open.append(_Recording(label, self._new_path(label), list(recent), reel.until))
             del self._open[: -self._keep]
             if self._write(self._open[-1]):
                 log.info("The black box is in %s", self._open[-1].path)
@@ -70,9 +82,21 @@ class Shelf:
         for recording in self._open:
             self._write(recording)
 
+    def _extend(self, recording: _Recording, block: _Block) -> None:
+        wait = RETRY_SECONDS
+        if not recording.whole:
+            if fits := _fullness([*recording.blocks, block]) <= 1:
+                recording.blocks.append(block)
+            recording.whole = not fits or block.until >= recording.label.t + AFTER
+            wait = 0 if recording.whole else REWRITE_SECONDS
+        if block.until >= recording.tried_at + wait:
+            recording.tried_at = block.until
+            if self._write(recording) and recording.whole:
+                self._open.remove(recording)
+
     def _numbered(self) -> list[tuple[int, Path]]:
         """Oldest first. A number says so, since a Pi's clock may be far behind after a boot."""
-        paths = self._folder.glob(f"{glob.escape(self._room)}.*{SUFFIX}")
+        paths = self._folder.glob(self._pattern)
         return sorted((int(number), path) for path in paths if (number := path.name.split(".")[1]).isdecimal())
 
     def _new_path(self, label: Label) -> Path:
@@ -82,17 +106,8 @@ class Shelf:
         return self._folder / f"{self._room}.{max(taken, default=0) + 1:04}.{label.time[:10]}.{label.event}{SUFFIX}"
 
     def _write(self, recording: _Recording) -> bool:
-        unfinished = self._folder / f"{self._room}{SUFFIX}.part"
         try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            try:
-                with os.fdopen(os.open(unfinished, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as output:
-                    output.write(file.join(recording.label, recording.blocks))
-                    output.flush()
-                    os.fsync(output.fileno())
-                unfinished.replace(recording.path)
-            finally:
-                unfinished.unlink(missing_ok=True)
+            write_whole(recording.path, file.join(recording.label, [block.data for block in recording.blocks]), 0o600)
             for _, path in self._numbered()[: -self._keep]:
                 path.unlink()
         except OSError as error:
