@@ -28,6 +28,7 @@ class Monitor:
         self._table = StateTable(settings.timing, self.apnea_seconds, saved)
         self._watch: Watch | None = None
         self._measurer: Measurer | None = None
+        self._shape: tuple[int, ...] = ()  # of the frames that it measures; several have the same grid
         self._fault: Why | None = Why.NO_FRAMES
         self._t = 0.0
         self._frame_t = -np.inf
@@ -119,8 +120,8 @@ class Monitor:
         grid = Grid.of(frame.grey.shape)
         if min(grid.shape) < FEWEST_TILES:
             return None
-        if self._measurer is None or self._measurer.grid != grid:
-            self._measurer = Measurer(self._settings.estimator, grid)
+        if self._measurer is None or self._shape != frame.grey.shape:
+            self._measurer, self._shape = Measurer(self._settings.estimator, grid), frame.grey.shape
         return self._measurer.measure(frame)
 
     def _take(self, t: float, measurement: Measurement | None, frame: Frame | None) -> list[Line]:

@@ -67,7 +67,7 @@ def _cosines(length: int, profile: Profile) -> Cosines:
 @cache
 def distances(grid: Grid, tile: int) -> Indices:
     """Of every tile from this one, in tiles along the farther axis."""
-    rows, columns = np.indices(grid.shape, np.int8).reshape(2, -1)
+    rows, columns = np.indices(grid.shape, np.int16).reshape(2, -1)
     away: Indices = np.maximum(np.abs(rows - tile // grid.columns), np.abs(columns - tile % grid.columns))
     return away
 
