@@ -17,15 +17,21 @@ READING = Reading(41, State.BREATHING, 38.4, 0.9, armed=True, alarm=False)
 
 
 @contextmanager
-def linked(address, lines=(READING,), **options):
-    desk = Desk(BREATHING, Outbox())
-    desk.report(BREATHING, lines)
+def running(address, lines=(READING,), status=BREATHING, **options):
+    desk = Desk(status, Outbox())
+    desk.report(status, lines)
     link = Link(Config(room="nursery", name="Léa's room", mqtt=MqttConfig(address, **options)), desk)
     link.start()
     try:
-        yield desk
+        yield link, desk
     finally:
         link.close(PATIENCE_SECONDS)
+
+
+@contextmanager
+def linked(*arguments, **options):
+    with running(*arguments, **options) as (_, desk):
+        yield desk
 
 
 def errors(caplog):

@@ -35,14 +35,21 @@ class Relay:
         while not self._done.is_set():
             ready = select.select([self._listener, *self._peers], [], [], 0.05)[0]
             if self._listener in ready:
-                near, far = self._listener.accept()[0], socket.create_connection((LOOPBACK, self._target))
-                self._peers |= {near: far, far: near}
+                self._join(self._listener.accept()[0])
             if self.silent:
                 self._abandoned += self._peers
                 self._peers.clear()
             for end in ready:
                 if end in self._peers:
                     self._carry(end)
+
+    def _join(self, near):
+        try:
+            far = socket.create_connection((LOOPBACK, self._target))
+        except ConnectionRefusedError:
+            near.close()
+        else:
+            self._peers |= {near: far, far: near}
 
     def _carry(self, end):
         with contextlib.suppress(OSError):

@@ -1,12 +1,12 @@
 """The network thread: it connects, and connects again, for as long as the service runs."""
 
 import logging
-import math
 import threading
 import time
 
 from breathcam.config.schema import Config
 from breathcam.errors import BreathcamError
+from breathcam.hub.claim import Claim, Verdict
 from breathcam.hub.connection import Connection, connect, tls_context
 from breathcam.hub.desk import Desk
 from breathcam.hub.discovery import announcements
@@ -23,9 +23,13 @@ RETRY_SECONDS = 1
 TICK_SECONDS = 0.5
 # A connection that lasts this long ends an outage. Until then a flapping link is logged only once.
 STEADY_SECONDS = 60
-# Another monitor keeps the room for this long after its last reading: time for it to restart, and for the hub to ring.
-RIVAL_SECONDS = 30
 SCOUT_TICK_SECONDS = 0.1
+RIVALRIES = {
+    Verdict.TAKEN: "Another monitor is online in the room '{}', so this one publishes nothing "
+    "and its alarms reach no hub: give each its own room",
+    Verdict.LEFT_IN_ALARM: "The other monitor in the room '{}' fell silent during an alarm, which this one leaves "
+    "standing: check that sleeper, then give each its own room or restart this one",
+}
 
 log = logging.getLogger(__name__)
 
@@ -33,12 +37,13 @@ log = logging.getLogger(__name__)
 class Link:
     def __init__(self, config: Config, desk: Desk) -> None:
         tls_context(config.mqtt)  # unusable certificate files are a wrong config: say so before starting
+        self.displaced = False  # another monitor has the room
         self._session: Session | None = None
         self._config, self._desk = config, desk
         self._topics = Topics(config.mqtt.prefix, config.room)
         self._problems = LogOnce(log)
         self._recovery_is_news = True
-        self._rival_heard_at = -math.inf
+        self._claim = Claim()
         self._leaving = threading.Event()
         self._leave_by = 0.0
         self._thread = threading.Thread(target=self._run, name="hub", daemon=True)
@@ -47,11 +52,6 @@ class Link:
     def heard(self) -> bool:
         """The broker passes the monitor's messages on."""
         return bool((session := self._session) and session.heard)
-
-    @property
-    def displaced(self) -> bool:
-        """Another monitor has the room."""
-        return time.monotonic() - self._rival_heard_at < RIVAL_SECONDS
 
     def start(self) -> None:
         self._thread.start()
@@ -78,6 +78,7 @@ class Link:
                 self._complain(f"The link to the broker failed ({type(error).__name__}): check that it speaks MQTT")
             if last_try:
                 return
+            self._claim.note_failure()
             self._leaving.wait(RETRY_SECONDS)
 
     def _complain(self, problem: str) -> None:
@@ -90,6 +91,7 @@ class Link:
             if not self._wait_for_room(scout):
                 return
         finally:
+            self.displaced = False
             scout.connection.close(cancel_will=True)
         if self._desk.inheriting:
             self._desk.retained = scout.retained
@@ -98,6 +100,7 @@ class Link:
         connection = connect(
             mqtt, topics.device_id, will_topic=will, timeout=CONNECT_TIMEOUT_SECONDS, earlier=scout.connection
         )
+        self._claim.note_entry()
         if self._recovery_is_news:
             log.info("Connected to the broker at %s, publishing under %s", address(mqtt.broker), topics[""])
         self._recovery_is_news = False
@@ -110,18 +113,16 @@ class Link:
 
     def _wait_for_room(self, scout: Scout) -> bool:
         """False if the service leaves first."""
-        while not scout.knows_enough or self.displaced:
-            if self._leaving.is_set() and (self.displaced or time.monotonic() > self._leave_by):
+        while scout.listen(SCOUT_TICK_SECONDS):
+            verdict = self._claim.judge(scout.room, alarm=self._desk.status.alarm, inheriting=self._desk.inheriting)
+            if verdict is Verdict.FREE and scout.knows_enough:
+                return True
+            self.displaced = verdict in RIVALRIES
+            if self.displaced:
+                self._complain(RIVALRIES[verdict].format(self._config.room))
+            if self._leaving.is_set() and (verdict is not Verdict.FREE or time.monotonic() > self._leave_by):
                 return False
-            if not scout.listen(SCOUT_TICK_SECONDS):
-                raise self._lost(0)
-            if scout.rival_heard_at:
-                self._rival_heard_at = scout.rival_heard_at
-                self._complain(
-                    f"Another monitor is online in the room '{self._config.room}', so this one publishes nothing "
-                    "and its alarms reach no hub: give each its own room"
-                )
-        return True
+        raise self._lost(0)
 
     def _talk(self, connection: Connection) -> bool:
         """Returns, once the service leaves, whether the broker has confirmed `offline`."""

@@ -5,14 +5,13 @@ import time
 from collections.abc import Container
 
 from breathcam.config.schema import MqttConfig
+from breathcam.hub.claim import READING_SECONDS, Room
 from breathcam.hub.connection import Connection, connect
 from breathcam.hub.topics import ONLINE, Retained, Topics
 
 _FLAGS = ("availability", "alarm_cause", "alarm", "apnea", "armed", "monitoring")
 # No broker says when it has sent all that it retains.
 RETAINED_SECONDS = 1
-# `online` may be left over from a power cut. A monitor that lives sends a reading every second.
-READING_SECONDS = 3
 
 
 class Scout:
@@ -25,7 +24,7 @@ class Scout:
         self._topics, self._own_readings = topics, own_readings
         self._values: dict[str, str] = {}
         self._began = time.monotonic()
-        self.rival_heard_at: float | None = None
+        self._rival_heard_at: float | None = None
         for name in (*_FLAGS, "reading"):
             self.connection.subscribe(topics[name])
 
@@ -34,9 +33,14 @@ class Scout:
         return Retained.of(self._values)
 
     @property
+    def room(self) -> Room:
+        heard_at, saved = self._rival_heard_at, self.retained.saved
+        return Room(heard_at is not None, time.monotonic() - (heard_at or self._began), saved.alarm if saved else None)
+
+    @property
     def knows_enough(self) -> bool:
         seconds = time.monotonic() - self._began
-        if self._values.get("availability") == ONLINE:
+        if self._values.get("availability") == ONLINE:  # it may be left over from a power cut
             return seconds >= READING_SECONDS
         return seconds >= RETAINED_SECONDS or len(self._values) == len(_FLAGS)
 
@@ -48,5 +52,5 @@ class Scout:
             if message.topic != self._topics["reading"]:
                 self._values[message.topic.rpartition("/")[2]] = message.text
             elif not message.retained and message.text not in self._own_readings:  # a dead link can deliver ours late
-                self.rival_heard_at = time.monotonic()
+                self._rival_heard_at = time.monotonic()
         return stands
