@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from breathcam.config.schema import MqttConfig
-from breathcam.hub import session
+from breathcam.hub import echoes, session
 from breathcam.hub.connection import Connection, connect
 from breathcam.hub.limits import LARGEST_INCOMING, Limits
 from breathcam.hub.sieve import Sieve
@@ -70,13 +70,6 @@ def test_a_shorter_keep_alive_is_kept(broker):
     connection.close(cancel_will=True)
 
 
-@pytest.fixture(params=["MQTT 5", "MQTT 3.1.1"])
-def either_protocol(request, monkeypatch):
-    if request.param != "MQTT 5":
-        begin = Connection.__init__
-        monkeypatch.setattr(Connection, "__init__", lambda self, mqtt, name, _: begin(self, mqtt, name, paho.MQTTv311))
-
-
 @pytest.mark.usefixtures("either_protocol")
 def test_a_huge_command_is_not_read_and_the_next_is_obeyed(broker):
     with Subscriber(broker.port, "breathcam/nursery/availability") as subscriber:
@@ -96,7 +89,7 @@ def test_a_huge_command_is_not_read_and_the_next_is_obeyed(broker):
 
 @pytest.mark.usefixtures("either_protocol")
 def test_refusals_are_reported_and_made_up_for(tmp_path, caplog, monkeypatch):
-    monkeypatch.setattr(session, "ECHO_SECONDS", 0.5)
+    monkeypatch.setattr(echoes, "ECHO_SECONDS", 0.5)
     monkeypatch.setattr(session, "REPEAT_SECONDS", 0.5)
     (tmp_path / "acl").write_text("topic read #\n")
     with (

@@ -1,12 +1,12 @@
 """What is said over one connection. It starts from nothing, so each connection tells the broker everything."""
 
 import logging
-import math
 import time
 
 from breathcam.hub import problems
 from breathcam.hub.connection import Connection, Message
 from breathcam.hub.desk import Desk
+from breathcam.hub.echoes import ECHOED, Echoes
 from breathcam.hub.once import LogOnce
 from breathcam.hub.outbox import Letter
 from breathcam.hub.topics import OFFLINE, ONLINE, SUMMARY, Topics
@@ -19,8 +19,6 @@ SETTLE_SECONDS = 2
 LATECOMER_SECONDS = 30
 # Few enough that a new alarm flag never queues behind a long backlog.
 EVENTS_IN_FLIGHT = 10
-# Without MQTT 5 a refusal is silent, and shows only in that `online` has not come back by then.
-ECHO_SECONDS = 10
 # A longer command may have been cut short.
 LONGEST_COMMAND = 100
 
@@ -49,14 +47,19 @@ class Session:
         self._refused: set[Letter] = set()
         self._early_events: list[Letter] = []
         self._leaving = self._was_refused = False
-        self._echo_due = math.inf
-        self.heard = False  # the broker passes the monitor's messages on
+        self._echoes = Echoes()
+        self._shown_online = self._echo_missing = False
         if problem := problems.explain_limits(connection.limits, announcements):
             complaints.error(problem)
         desk.drop_old_readings()
-        for topic in filter(None, (topics["command"], topics["availability"], birth_topic)):
+        for topic in filter(None, (topics["command"], *(topics[name] for name in ECHOED), birth_topic)):
             connection.subscribe(topic)
         self._announce()
+
+    @property
+    def heard(self) -> bool:
+        """The broker passes the monitor's messages on."""
+        return self._shown_online and not self._echo_missing
 
     @property
     def seconds(self) -> float:
@@ -76,8 +79,6 @@ class Session:
         letters, inheriting = self._desk.outbox.oldest(EVENTS_IN_FLIGHT), self._desk.inheriting
         readings = [] if inheriting else self._desk.take_readings()
         status, stalled = self._desk.status, self._desk.stalled
-        if time.monotonic() > self._echo_due:
-            self._on_refusal()
         # What an unfinished start knows may be milder than what the broker holds.
         for name, value in ({} if inheriting else status.retained_values()).items():
             self._say(name, value, retain=True)
@@ -87,8 +88,6 @@ class Session:
         if stalled or (self._leaving and self._refused.issuperset(letters)):
             self._say("availability", OFFLINE, retain=True)
         elif self._desk.has_read and not inheriting:  # a service that keeps dying at its start must not look alive
-            if self._said.get("availability") != ONLINE:
-                self._echo_due = min(self._echo_due, time.monotonic() + ECHO_SECONDS)
             self._say("availability", ONLINE, retain=True)
             if summary := self._desk.summary:  # after `online`: a hub notices no change in what is unavailable
                 self._say(SUMMARY, summary, retain=True)
@@ -106,11 +105,18 @@ class Session:
             self._on_answer(*connection.answers.pop(0))
         while connection.received:
             self._on_message(connection.received.pop(0))
+        was_missing, self._echo_missing = self._echo_missing, self._echoes.missing(time.monotonic())
+        if self._echo_missing:
+            self._on_refusal()
+        elif was_missing:
+            log.info("The broker takes the monitor's messages again")
+            self._problems.forget()
 
     def _say(self, name: str, value: str, *, retain: bool) -> None:
         if self._said.get(name) == value:
             return
         self._said[name] = value
+        self._echoes.sent(name, value, time.monotonic())
         if retain:
             self._connection.send_confirmed(self._topics[name], value, retain=True)
         else:
@@ -154,7 +160,7 @@ class Session:
                 self._early_events.append(letter)
 
     def _on_refusal(self) -> None:
-        self._was_refused, self._echo_due = True, math.inf
+        self._was_refused = True
         discovery = " and the discovery topics" if self._announcements else ""
         self._problems.error(problems.explain_refused(self._topics["#"] + discovery))
 
@@ -164,12 +170,15 @@ class Session:
         elif message.topic == self._birth_topic:
             if message.text == ONLINE:
                 self._on_hub_started(message.retained)
-        elif self._said.get("availability") == ONLINE:
-            self.heard = message.text == ONLINE
-            if self.heard:
-                self._echo_due = math.inf
-            else:  # some brokers send an earlier connection's will late
-                del self._said["availability"]
+        else:
+            self._on_echo(message.topic.rpartition("/")[2], message.text)
+
+    def _on_echo(self, name: str, value: str) -> None:
+        self._echoes.heard(name, value)
+        if name == "availability" and self._said.get(name) == ONLINE:
+            self._shown_online = value == ONLINE
+            if not self._shown_online:  # some brokers send an earlier connection's will late
+                del self._said[name]
 
     def _on_command(self, message: Message) -> None:
         word = message.text.strip().lower()
