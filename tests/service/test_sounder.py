@@ -51,6 +51,7 @@ def test_with_no_broker_an_apnea_sounds_the_buzzer_and_the_button_silences_it(co
         turn_to(service, State.APNEA)
         wait_until(lambda: beeps(pins) > ALARM.beeps)  # with no further turn of the loop
         pins.pin(BUTTON).drive_low()
+        wait_until(service._sounder._pressed.is_set)
         assert service.turn().lines[-1].event == "acknowledged"
         wait_until(lambda: not pins.pin(BUZZER).state)
         silenced = beeps(pins)

@@ -1,10 +1,13 @@
 """A buzzer and a button through gpiozero, and a speaker through ALSA's `aplay`."""
 
+import contextlib
+import os
 import subprocess
 import threading
 import time
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
@@ -19,6 +22,9 @@ SAMPLE_HZ = 16000
 EDGE_SECONDS = 0.005
 # Seconds beyond its length after which a sound counts as stuck, and between looks at whether it is still wanted.
 STUCK_SECONDS, LOOK_SECONDS = 5, 0.05
+# A finger holds the pin down for this long without a break. What a long wire picks up does not.
+PRESS_SECONDS = 0.1
+SOUND_CARDS = Path("/proc/asound/cards")
 
 _first_pin = threading.Lock()  # gpiozero chooses its driver when the first pin is opened
 
@@ -94,19 +100,28 @@ class Button(_Pin):
 
     def verify(self) -> None:
         super().verify()
-        if not self._opened.when_pressed:
-            self._opened.when_pressed = self._on_press
+        if not self._opened.when_held:
+            # Not `bounce_time`: with some drivers the first edge still counts.
+            self._opened.hold_time = PRESS_SECONDS
+            self._opened.when_held = self._on_held
 
     def play(self, tune: Tune, cut: threading.Event) -> None:
         self.verify()
+
+    def _on_held(self) -> None:
+        if self._opened.is_pressed:  # a driver can miss the second edge of a glitch
+            self._on_press()
 
 
 class Speaker:
     def __init__(self, name: str) -> None:
         self._name = name
+        self._worked_with: bytes | None = None  # the list of sound cards, when it last played
 
     def verify(self) -> None:
-        self._send(bytes(SAMPLE_HZ // 10), threading.Event())
+        """Many amplifiers pop when a stream opens, so one that has worked is tried only if a card comes or goes."""
+        if self._worked_with != _sound_cards():
+            self._send(bytes(SAMPLE_HZ // 10), threading.Event())
 
     def play(self, tune: Tune, cut: threading.Event) -> None:
         t = np.arange(round(2 * tune.beeps * tune.beep_seconds * SAMPLE_HZ)) / SAMPLE_HZ
@@ -118,26 +133,39 @@ class Speaker:
         pass
 
     def _send(self, samples: bytes, cut: threading.Event) -> None:
-        command = ["aplay", "--quiet", f"--device={self._name}", "-t", "raw", "-f", "S16_LE", "-r", str(SAMPLE_HZ)]
-        try:
-            player = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-        except OSError:
-            raise SounderError("sounder.device needs aplay: run the installer again, or install alsa-utils") from None
+        cards, player = _sound_cards(), self._start_player(samples)
         deadline, said = time.monotonic() + len(samples) / 2 / SAMPLE_HZ + STUCK_SECONDS, b"it does not answer"
-        unsent: bytes | None = samples  # a bar fits a pipe, so it is all taken at the first try
         with player:
             while player.returncode is None and not cut.is_set() and time.monotonic() < deadline:
-                try:
-                    said = player.communicate(unsent, LOOK_SECONDS)[1]
-                except subprocess.TimeoutExpired:
-                    unsent = None
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    said = player.communicate(timeout=LOOK_SECONDS)[1]
             player.kill()
-        if player.returncode and not cut.is_set():
+        if not player.returncode:
+            self._worked_with = cards
+        elif not cut.is_set():
+            self._worked_with = None
             reason = said.decode(errors="replace").strip().rpartition("\n")[2].rpartition(": ")[2]
             raise SounderError(
-                f"Cannot play on sounder.device '{self._name}' ({reason}): "
-                "plug it in, take a name from 'aplay -L', and run the installer again, which grants the access"
+                f"Cannot play on sounder.device '{self._name}' ({reason}): plug it in, take its 'plughw:' name "
+                "from 'aplay -L', and run the installer again, which grants the access"
             )
+
+    def _start_player(self, samples: bytes) -> subprocess.Popen[bytes]:
+        """It is handed the whole sound, as a file in memory, so that no stall of this process can cut it short."""
+        command = ["aplay", "--quiet", f"--device={self._name}", "-t", "raw", "-f", "S16_LE", "-r", str(SAMPLE_HZ)]
+        with os.fdopen(os.memfd_create("sound"), "w+b") as sound:
+            sound.write(samples)
+            sound.seek(0)
+            try:
+                return subprocess.Popen(command, stdin=sound, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+            except OSError:
+                raise SounderError(
+                    "sounder.device needs aplay: run the installer again, or install alsa-utils"
+                ) from None
+
+
+def _sound_cards() -> bytes:
+    return SOUND_CARDS.read_bytes() if SOUND_CARDS.exists() else b""
 
 
 def devices_of(config: SounderConfig, on_press: Callable[[], None]) -> dict[str, Device]:
