@@ -69,6 +69,19 @@ def test_summer_time_neither_doubles_nor_drops_it(start, at, sent):
     assert Board(start, at).run(72).sent == sent
 
 
+@pytest.mark.parametrize(("zone", "hours"), [("EST5", 16), ("IST-5:30", 5.5), ("HST10", 21)])
+def test_it_follows_a_change_of_time_zone_without_a_restart(monkeypatch, zone, hours):
+    board = second_evening().run(2)
+    monkeypatch.setenv("TZ", zone)
+    try:
+        assert board.run(hours - 0.1).sent == []
+        assert board.run(0.2).sent == ["03 07:00"]
+        assert board.run(24).sent == ["03 07:00", "04 07:00"]
+    finally:
+        monkeypatch.undo()
+        time.tzset()
+
+
 def test_a_step_back_over_its_time_does_not_double_it():
     assert second_evening().run(11.5).step(-2).run(3).restart(-2).run(27).sent == ["03 07:00", "04 07:00"]
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, time
+from time import tzset
 
 from breathcam.config.keys import DAY_SECONDS
 
@@ -30,6 +31,7 @@ class Schedule:
 
     def is_due(self, now: float) -> bool:
         """Call it once for each second that passes."""
+        tzset()  # or the C library keeps the time zone that it read at the start
         period = self.period
         period.seconds += 1
         self._uptime += 1
