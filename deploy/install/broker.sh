@@ -3,6 +3,10 @@
 BROKER_CONFIG=/etc/mosquitto/conf.d/breathcam.conf
 BROKER_USERS=/etc/mosquitto/breathcam.passwd
 NEW_BROKER_USER=''
+# By default it saves every 30 minutes, and a power cut would bring back an alarm that has ended.
+BROKER_SAVING='# Saves for each flag and event. Readings do not count, so a quiet night writes nothing.
+autosave_on_changes true
+autosave_interval 1'
 
 plan_local_broker() {
   local settings='^\s*(listener|port|password_file|allow_anonymous|plugin)\s'
@@ -21,6 +25,7 @@ uses_local_broker() {
 }
 
 start_local_broker() {
+  make_broker_save
   if [[ -n $NEW_BROKER_USER ]]; then
     say "Setting up mosquitto"
     add_broker_user
@@ -29,12 +34,20 @@ start_local_broker() {
     else
       WRITTEN+=("$BROKER_CONFIG")
       printf '%s\n' "# Written by breathcam's installer." "listener 1883" "allow_anonymous false" \
-        "password_file $BROKER_USERS" >"$BROKER_CONFIG"
+        "password_file $BROKER_USERS" "$BROKER_SAVING" >"$BROKER_CONFIG"
       systemctl restart mosquitto
     fi || die "mosquitto did not start: see 'journalctl -u mosquitto', and whether port 1883 is taken"
     systemctl enable --quiet mosquitto
   elif uses_local_broker && [[ ! -e $PREFIX/current ]]; then
     systemctl enable --quiet --now mosquitto # --uninstall switched it off
+  fi
+}
+
+# For a broker that is set up already. A choice that the user has made there stands.
+make_broker_save() {
+  if [[ -f $BROKER_CONFIG ]] && ! grep -qE '^\s*autosave_' "$BROKER_CONFIG"; then
+    printf '\n%s\n' "$BROKER_SAVING" >>"$BROKER_CONFIG"
+    systemctl try-reload-or-restart mosquitto || die "mosquitto did not reload: see 'journalctl -u mosquitto'"
   fi
 }
 
