@@ -11,18 +11,25 @@ print(*["gpio"] * bool(keys & {"gpio", "button_gpio"}), *["audio"] * ("device" i
 }
 
 sounder_packages() {
-  local room kinds
+  local room kinds driver
   kinds=$(for room in $(rooms); do sounder_kinds "$room"; done)
   [[ $kinds != *audio* ]] || echo alsa-utils
   if [[ $kinds == *gpio* ]]; then
     echo python3-gpiozero
-    ! apt-cache show python3-lgpio &>/dev/null || echo python3-lgpio # only Raspberry Pi OS has this driver
+    # Only Raspberry Pi OS has these. gpiozero turns to the second when a Pi 5's chip has a number that it does not try.
+    for driver in python3-lgpio python3-rpi-lgpio; do
+      ! apt-cache show "$driver" &>/dev/null || echo "$driver"
+    done
   fi
 }
 
 sounder_settings() {
   local kind
   for kind in $(sounder_kinds "$1"); do
+    if [[ $kind == audio ]]; then # DeviceAllow= knows only the drivers that are loaded when the service starts
+      printf '%s\n' "[Unit]" "Wants=modprobe@snd.service" "After=modprobe@snd.service"
+    fi
+    echo "[Service]"
     ! getent group "$kind" >/dev/null || echo "SupplementaryGroups=$kind"
     if [[ $kind == audio ]]; then
       echo "DeviceAllow=char-alsa rw"
@@ -40,7 +47,7 @@ grant_sounder_access() {
     if [[ -z $settings ]]; then
       rm -f "$file"
     else
-      printf '# Written by install.sh, from [sounder] in the config.\n[Service]\n%s\n' "$settings" |
+      printf '# Written by install.sh, from [sounder] in the config.\n%s\n' "$settings" |
         install -D -m 644 /dev/stdin "$file"
     fi
   done

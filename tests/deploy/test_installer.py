@@ -1,5 +1,6 @@
 """The parts of the installer that change nothing. tests/system/install.sh runs the whole of it."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -129,3 +130,23 @@ def test_only_a_room_with_a_sounder_gets_access_and_only_to_its_kind(plan, tmp_p
     assert re.findall(r"DeviceAllow=(\S+)", granted.read_text()) == devices
     (tmp_path / "loft.toml").write_text("")
     assert (plan("--yes", then=grant).stdout, granted.exists()) == ("", False)
+
+
+def test_pins_get_the_pi_5s_driver_where_apt_has_it(plan, tmp_path):
+    (tmp_path / "loft.toml").write_text("[sounder]\nbutton_gpio = 27\n")
+    on_a_pi, on_debian = (
+        plan("--yes", then=f"apt-cache() {{ {known}; }}; sounder_packages").stdout.split()
+        for known in ("true", "false")
+    )
+    assert (on_a_pi, on_debian) == (["python3-gpiozero", "python3-lgpio", "python3-rpi-lgpio"], ["python3-gpiozero"])
+
+
+@pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
+def test_a_room_with_a_speaker_starts_after_the_sound_module(plan, tmp_path):
+    (tmp_path / "loft.toml").write_text('[sounder]\ngpio = 17\ndevice = "plughw:1"\n')
+    (unit := tmp_path / "breathcam@.service").write_text("[Service]\nExecStart=/bin/true\n")
+    assert plan("--yes", then=f"UNIT={unit}; grant_sounder_access").returncode == 0
+    verify = ["systemd-analyze", "verify", tmp_path / "breathcam@loft.service"]
+    loaded = subprocess.check_output(verify, env=os.environ | {"SYSTEMD_LOG_LEVEL": "debug"}, stderr=subprocess.DEVNULL)
+    for setting in (b"Wants: modprobe@snd.service", b"After: modprobe@snd.service", b"char-alsa", b"char-gpiochip"):
+        assert setting in loaded
