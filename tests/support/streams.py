@@ -92,14 +92,14 @@ class Certificate:
         if not shutil.which("openssl"):
             pytest.skip("needs openssl")
         folder.mkdir(exist_ok=True)
-        self.file, key = folder / "camera.pem", folder / "camera.key"
+        self.file, self.key = folder / "camera.pem", folder / "camera.key"
         command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=camera -addext"
         run = partial(subprocess.run, check=True, capture_output=True, text=True)
-        run([*command.split(), f"subjectAltName={name}", "-keyout", key, "-out", self.file])
+        run([*command.split(), f"subjectAltName={name}", "-keyout", self.key, "-out", self.file])
         self.printed = run(["openssl", "x509", "-noout", "-fingerprint", "-sha256", "-in", self.file]).stdout.strip()
         self.fingerprint = self.printed.partition("=")[2].replace(":", "").lower()
         self.context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-        self.context.load_cert_chain(self.file, key)
+        self.context.load_cert_chain(self.file, self.key)
 
 
 class _Server(ThreadingTCPServer):
@@ -112,6 +112,9 @@ class _Server(ThreadingTCPServer):
             self.socket = certificate.context.wrap_socket(self.socket, server_side=True)
         self.address = f"{f'[{host}]' if ':' in host else host}:{self.server_address[1]}"
         self.sending = True
+
+    def change_certificate(self, certificate):
+        self.socket.context.load_cert_chain(certificate.file, certificate.key)
 
     def __enter__(self):
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()

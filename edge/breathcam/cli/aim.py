@@ -70,7 +70,7 @@ def _announce(config: Config, port: int, token: str) -> None:
 def _preview(config: Config) -> int:
     if held := installed.held_by_service(config):
         raise BreathcamError(f"{held[0].text}; give that room's --config, or try again when it has started")
-    source = open_source(config.camera)
+    source = open_source(config.camera, config.state_dir)
     with logging_to_stderr(logging.WARNING):
         preview = Preview(config, source)
         # A dropped SSH link must free the camera too.

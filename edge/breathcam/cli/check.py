@@ -10,7 +10,7 @@ from breathcam.checks.picture import judge
 from breathcam.checks.sounder import try_sounder
 from breathcam.checks.watch import watch
 from breathcam.cli.options import add_config_options, checked, config_from_args
-from breathcam.cli.room import with_drawn_boxes
+from breathcam.cli.room import with_drawn_boxes, with_services_folder
 from breathcam.config.schema import Config
 from breathcam.config.values import number
 from breathcam.hub.probe import probe_broker
@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     findings = _show(Finding("config", Verdict.OK, f"{origin}: room {config.room}, profile {config.profile}"))
     if args.config_only:
         return 0
-    source = open_source(config.camera)
+    source = open_source(config.camera, with_services_folder(config, args.config).state_dir)
     boxed, notes = with_drawn_boxes(config, args.config)
     if notes:
         findings += _show(Finding("boxes", Verdict.OK if boxed != config else Verdict.SKIP, ". ".join(notes)))

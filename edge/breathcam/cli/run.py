@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     config = with_users_folder(config_from_args(args))
-    source = open_source(config.camera)
+    source = open_source(config.camera, config.state_dir)
     with logging_to_stderr(), held_alone(config) as config:
         service = Service(config, source)
         shown = redact_source(config.camera.source)

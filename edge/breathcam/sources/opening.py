@@ -20,8 +20,11 @@ _FORMS = "use picamera, picamera:N, /dev/videoN, rtsp://..., http://... or a vid
 log = logging.getLogger(__name__)
 
 
-def open_source(camera: CameraConfig) -> Source:
-    """The source, not yet started. A wrong file raises InputError at once; an absent camera never does."""
+def open_source(camera: CameraConfig, state_dir: Path | None = None) -> Source:
+    """The source, not yet started. A wrong file raises InputError at once; an absent camera never does.
+
+    `state_dir` keeps the certificate that an rtsps:// camera shows first.
+    """
     name = camera.source
     if pi := re.fullmatch(r"picamera2?(?::([0-9]{1,3}))?", name, re.IGNORECASE):
         return LiveSource(lambda: camera_feed(PiCamera(int(pi[1] or 0), camera)), replace(camera, crop=None))
@@ -30,7 +33,7 @@ def open_source(camera: CameraConfig) -> Source:
     if re.match(r"[a-z][a-z0-9+]*://", name, re.IGNORECASE):
         from breathcam.sources.streams.stream import Stream
 
-        return LiveSource(Stream(camera).feed, camera)
+        return LiveSource(Stream(camera, state_dir).feed, camera)
     if re.fullmatch(r"\d+|pi ?cam\w*(:.*)?", name, re.IGNORECASE) and not Path(name).exists():
         raise InputError(f"there is no source called {name}; {_FORMS}")
     from breathcam.sources.files.video import VideoFile

@@ -4,6 +4,7 @@ import contextlib
 import re
 import socket
 import ssl
+from pathlib import Path
 from urllib.error import URLError
 
 from breathcam.config.schema import CameraConfig
@@ -25,9 +26,9 @@ _MEANINGS = {
 
 
 class Stream:
-    def __init__(self, camera: CameraConfig) -> None:
+    def __init__(self, camera: CameraConfig, state_dir: Path | None) -> None:
         self._url = url = split_url(camera.source)
-        self._tls = tls_context(camera, url.scheme)
+        self._tls = tls_context(camera, url, state_dir)
         self._web = WebCamera(url, self._tls, camera.crop) if url.scheme.startswith("http") else None
 
     def feed(self) -> Feed:
