@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from breathcam.sources.clock import FrameClock
 from breathcam.sources.streams import mjpeg
 from breathcam.sources.streams.mjpeg import split_jpegs
 from tests.support.broker import wait_until
@@ -65,6 +66,24 @@ def test_a_burst_without_stamps_is_spread_over_its_stall(monkeypatch, fps, stall
 def test_frames_that_a_stall_has_lost_leave_their_gap(monkeypatch):
     taken = np.delete(np.arange(100) / 10, slice(40, 50))
     assert stamps_of(taken, monkeypatch) == pytest.approx(taken[:-1])
+
+
+@pytest.mark.parametrize("fps", [5, 10, 30])
+@pytest.mark.parametrize(("seconds", "every"), [(4, 7), (1.2, 2), (7, 9)])
+def test_dropouts_hold_no_frame_back_and_leave_the_clock_right(monkeypatch, fps, seconds, every):
+    taken = np.arange(70 * fps) / fps
+    arrivals = taken[(taken < 10) | (taken % every >= seconds)]
+    stamps, clock = stamps_of(arrivals, monkeypatch), FrameClock(arrivals[1] - 1 / fps)
+    assert stamps == pytest.approx(arrivals[:-1])
+    for stamp, passed_on in zip(stamps, arrivals[1:], strict=True):
+        clock.now(passed_on)
+        if (t := clock.place(stamp, passed_on)) is not None:
+            assert t == pytest.approx(stamp, abs=0.5)
+
+
+def test_a_few_frames_at_once_do_not_fill_a_dropout(monkeypatch):
+    taken = np.delete(np.arange(100) / 10, slice(30, 68))
+    assert stamps_of(np.where((taken > 3) & (taken < 7), 7, taken), monkeypatch) == pytest.approx(taken[:-1])
 
 
 def test_bursts_without_stamps_reach_the_monitor_whole_and_evenly():

@@ -5,6 +5,8 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import pairwise
+from statistics import fmean, median
 
 from breathcam.frame import Region
 from breathcam.sources.base import Shot
@@ -12,6 +14,7 @@ from breathcam.sources.shaping import JpegDecoder
 
 MAX_PICTURE_BYTES = 16 << 20  # a 4K JPEG takes 2 MB
 MAX_BURST_FRAMES = 50
+_BURST_INTERVAL = 0.025  # seconds: few cameras take pictures faster
 _START, _END, _START_OF_SCAN = b"\xff\xd8\xff", b"\xff\xd9", 0xDA
 _STAMP = re.compile(rb"^x-timestamp: *(\d+\.\d+)", re.IGNORECASE | re.MULTILINE)  # as mjpg-streamer sends it
 
@@ -24,13 +27,22 @@ def mjpeg_shots(read: Callable[[], bytes], crop: Region | None) -> Iterator[Shot
             yield Shot(float(stamp[1]), partial(decoder.decode, jpeg))
             continue
         now, count = time.monotonic(), len(burst)
-        if count == MAX_BURST_FRAMES or (burst and now - arrivals[-1] > (now - arrivals[0]) / len(arrivals) / 2):
+        usual = _usual_interval([*arrivals, now]) if burst else 0
+        if count == MAX_BURST_FRAMES or (burst and now - arrivals[-1] > usual / 2):
             step = (arrivals[-1] - arrivals[max(-1 - count, -len(arrivals))]) / count
+            step = step if step < 2 * usual else usual  # too few to fill the stall: the others were lost
             for n, held in enumerate(burst, 1 - count):
                 yield Shot(arrivals[-1] + n * step, partial(decoder.decode, held))
             burst.clear()
         arrivals.append(now)
         burst.append(jpeg)
+
+
+def _usual_interval(arrivals: list[float]) -> float:
+    """Bursts leave the mean right. Dropouts stretch it, until frames that come on time would pass for a burst."""
+    intervals = [later - earlier for earlier, later in pairwise(arrivals)]
+    outside_bursts = [interval for interval in intervals if interval > _BURST_INTERVAL]
+    return min(fmean(intervals), median(outside_bursts or intervals))
 
 
 def split_jpegs(read: Callable[[], bytes]) -> Iterator[tuple[bytes, bytes]]:
