@@ -2,6 +2,7 @@ import pytest
 
 from breathcam.service import health as health_module
 from breathcam.service.health import HealthMeter, board_temperature
+from breathcam.sources.faults.kinds import StreamFault
 
 
 def period(meter, end, frame_seconds, dropped_in_all):
@@ -47,6 +48,19 @@ def test_a_suspension_is_told_as_that_and_not_blamed_on_the_board(caplog, at, le
     assert set(verdicts(night + steady(woken + 1, woken + 40))) == {False}
     assert "cannot keep up" not in caplog.text
     assert (f"stood still for {length} s" in caplog.text) == (length > 5)
+
+
+def test_a_stream_fault_is_logged_and_reported_at_once(caplog):
+    meter = HealthMeter(fps=10, now=0)
+    assert meter.report_if_due(5, 0).stream_fault is None
+    for _ in range(2):
+        meter.note_stream(StreamFault.DAMAGED)
+    assert meter.report_if_due(12, 0).stream_fault == "damaged"
+    meter.note_stream(StreamFault.DAMAGED)
+    assert meter.report_if_due(20, 0) is None
+    meter.note_stream(None)
+    assert meter.report_if_due(20, 0).stream_fault is None
+    assert caplog.text.count("loses packets") == 1
 
 
 def test_temperature_where_the_board_tells(tmp_path, monkeypatch):

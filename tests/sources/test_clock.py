@@ -5,19 +5,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from breathcam.sources import CameraError
 from breathcam.sources.clock import FrameClock
 from breathcam.sources.files.timeline import Timeline
 
 STAMPS = np.arange(600) / 10
 
 
-def placed(stamps, arrivals, flat_out=False):
+def placed(stamps, arrivals):
     """The frames' times, with the service asking for the present before each."""
     clock, times = FrameClock(0), []
     for stamp, arrival in zip(stamps, arrivals, strict=True):
         clock.now(arrival)
-        times.append(clock.place(stamp, arrival, flat_out=flat_out))
+        times.append(clock.place(stamp, arrival))
     return np.array(times, dtype=float)
 
 
@@ -44,11 +43,6 @@ def test_stamps_that_are_reset_change_nothing(jump):
 @pytest.mark.parametrize("stamps", [[None] * 600, [0] * 600, STAMPS * 3], ids=["none", "still", "fast"])
 def test_useless_stamps_give_way_to_arrival(stamps):
     assert np.diff(placed(stamps, STAMPS))[100:] == pytest.approx(0.1)
-
-
-def test_delay_cannot_pile_up():
-    with pytest.raises(CameraError, match="later and later"):
-        placed(STAMPS, STAMPS * 1.2, flat_out=True)
 
 
 @pytest.mark.parametrize("jitter", [0, 0.2])
@@ -84,12 +78,8 @@ def test_live_time_never_goes_back(frames):
     for stamp, waited in frames:
         present += waited
         told.append(clock.now(present))
-        try:
-            t = clock.place(stamp, present)
-        except CameraError:
-            clock.reconnect()
-        else:
-            told += [] if t is None else [t]
+        t = clock.place(stamp, present)
+        told += [] if t is None else [t]
     assert told == sorted(told)
 
 

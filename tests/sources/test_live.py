@@ -1,5 +1,6 @@
 """A live source on stand-in cameras, for the failures that only hardware has."""
 
+import itertools
 import threading
 import time
 
@@ -9,7 +10,8 @@ import pytest
 from breathcam.config import CameraConfig
 from breathcam.errors import InputError
 from breathcam.sources import effort, live, open_source
-from breathcam.sources.base import Shot
+from breathcam.sources.base import CameraError, SenderReport, Shot
+from breathcam.sources.faults import lag
 from breathcam.sources.live import LiveSource
 from breathcam.sources.streams.address import split_url
 from tests.support.broker import wait_until
@@ -58,6 +60,42 @@ def test_a_reader_is_flat_out_only_if_it_never_waits(monkeypatch):
     deadline = time.monotonic() + 30
     while not reader.flat_out():
         assert time.monotonic() < deadline
+
+
+class QueueingFeed:
+    """Its first connection gives half a second of pictures a second. A picture's grey is its connection's number."""
+
+    def __init__(self, most_viewers):
+        self.most_viewers, self.viewers, self.connections = most_viewers, 0, 0
+
+    def connect(self):
+        if self.viewers == self.most_viewers:
+            raise CameraError("busy")
+        self.viewers, self.connections = self.viewers + 1, self.connections + 1
+        picture, began = np.full((48, 64), self.connections, np.uint8), time.monotonic()
+        try:
+            for n in itertools.count():
+                time.sleep(0.02)
+                stamp = (time.monotonic() - began) / (2 if picture[0, 0] == 1 else 1)
+                yield Shot(stamp, picture.copy, report=None if n % 25 else SenderReport(stamp, stamp))
+        finally:
+            self.viewers -= 1
+
+
+@pytest.mark.parametrize("most_viewers", [1, 2])
+def test_a_stream_that_is_behind_is_changed_for_a_new_connection(monkeypatch, most_viewers):
+    monkeypatch.setattr(lag, "MAX_LAG_SECONDS", 0.6)
+    monkeypatch.setattr(lag, "SURE_SECONDS", 0.1)
+    monkeypatch.setattr(live, "RETRY_SECONDS", 0.2)
+    monkeypatch.setattr(live, "BURST_SECONDS", 0.2)
+    feed = QueueingFeed(most_viewers)
+    with started(LiveSource(feed.connect, CameraConfig())) as source:
+        assert read_frames(source, 1)[0].grey[0, 0] == 1
+        assert source.stream_fault is None
+        wait_until(lambda: read_frames(source, 1)[0].grey[0, 0] > 1)
+        assert (source.stream_fault, source.problem) == ("behind", None)
+        wait_until(lambda: feed.viewers == 1)
+    wait_until(lambda: feed.viewers == 0)
 
 
 def test_any_error_of_a_driver_is_retried_without_end(monkeypatch):

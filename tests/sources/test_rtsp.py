@@ -17,6 +17,8 @@ from tests.support.broker import wait_until
 from tests.support.streams import Login, RtspCamera, RtspFront, needs_ipv6, problem_at, read_frames, source_at, started
 from tests.support.video import H264, H265, convert
 
+SECONDS_FROM_1900_TO_1970 = 2_208_988_800
+
 
 def watch_until(source, monitor, wanted):
     """Drives the monitor as the service does. Returns the wanted line, and the time of the last frame."""
@@ -60,6 +62,13 @@ def test_a_dead_stream_is_a_fault_within_ten_seconds_and_is_opened_again(video, 
         restored, _ = watch_until(source, monitor, is_event(EventKind.CAMERA_RESTORED))
         assert restored.t > fault.t
         assert source.problem is None
+
+
+def test_sender_reports_come_through(camera):
+    with contextlib.closing(demuxed.rtsp_feed(urlsplit(camera.url), None)) as feed:
+        report = next(shot.report for shot in feed if shot and shot.report)
+    assert report.taken == pytest.approx(time.time(), abs=5)
+    assert report.sent - SECONDS_FROM_1900_TO_1970 == pytest.approx(report.taken, abs=2)
 
 
 def test_a_password_needs_no_escaping(video):

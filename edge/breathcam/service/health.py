@@ -1,10 +1,12 @@
-"""How well the board keeps up."""
+"""How well the board and the stream keep up."""
 
 import logging
 import math
 import time
 from dataclasses import dataclass
 from pathlib import Path
+
+from breathcam.sources.faults.kinds import SENTENCES, StreamFault
 
 PERIOD_SECONDS = 30
 # The first report comes early, so that the hub's diagnostics are not empty for long.
@@ -32,6 +34,7 @@ class Health:
     cpu_percent: float
     temperature_c: float | None
     overloaded: bool
+    stream_fault: StreamFault | None
 
 
 class HealthMeter:
@@ -43,9 +46,20 @@ class HealthMeter:
         self._dropped = self._dropped_so_far = 0
         self._dropping_seconds: set[int] = set()
         self._warn_from = self._last_turn = now
+        self._stream_fault: StreamFault | None = None
 
     def count_frame(self, seconds: float) -> None:
         self._frame_ms.append(1000 * seconds)
+
+    def note_stream(self, fault: StreamFault | None) -> None:
+        """A change is logged, and brings the next report forward."""
+        if fault is self._stream_fault:
+            return
+        self._stream_fault, self._due = fault, self._began + FIRST_PERIOD_SECONDS
+        if fault:
+            log.warning("Stream fault (%s): %s", fault, SENTENCES[fault])
+        else:
+            log.info("The stream is sound again")
 
     def report_if_due(self, now: float, dropped_in_all: int) -> Health | None:
         """Call it at every turn of the loop."""
@@ -64,6 +78,7 @@ class HealthMeter:
             cpu_percent=round(100 * (cpu_seconds - self._cpu_seconds) / elapsed, 1),
             temperature_c=board_temperature(),
             overloaded=too_slow or (keeps_dropping and dropped > OVERLOADED_SHARE * (dropped + len(times))),
+            stream_fault=self._stream_fault,
         )
         if health.overloaded and now >= self._warn_from:
             self._warn_from = now + WARN_EVERY_SECONDS

@@ -29,6 +29,7 @@ from breathcam.service.supervisor import Supervisor
 from breathcam.service.watcher import Watcher
 from breathcam.sounder.sounder import Sounder
 from breathcam.sources.base import Source, SourceEnded
+from breathcam.sources.live import LiveSource
 
 # How long leaving may wait for the broker, and then for each writer: together well inside the unit's TimeoutStopSec.
 FAREWELL_SECONDS = 3
@@ -207,9 +208,11 @@ class Service:
         now = time.monotonic()
         if turn.frame is not None:
             self._health.count_frame(turn.seconds)
+        if isinstance(self._source, LiveSource):
+            self._health.note_stream(self._source.stream_fault)
         if health := self._health.report_if_due(now, self._source.dropped):
             problems = {
-                "storage_fault": self._store.fault,
+                "storage_fault": self._store.fault or bool(self._recorder and self._recorder.fault),
                 "sounder_fault": self._sounder.fault,
                 "unfit_for_alarms": self.config.estimator not in FIT_FOR_ALARMS,
                 "two_chests": self.monitor.two_chests,

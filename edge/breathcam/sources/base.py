@@ -19,11 +19,21 @@ class CameraError(BreathcamError):
         self.wedged = wedged
 
 
+class SenderReport(NamedTuple):
+    """From RTCP, in seconds on the sender's clock for the time of day: when it was sent, and its frame taken."""
+
+    sent: float
+    taken: float
+
+
 class Shot(NamedTuple):
     """A frame that is made into a picture only if it is wanted, and before the next one is asked for."""
 
     stamp: float | None  # in seconds
-    picture: Callable[[], Grey | None]  # grey or BGR, and the caller's to keep; None if it is damaged
+    picture: Callable[[], Grey | None]  # grey or BGR, and the caller's to keep; None if it is ruined
+    key: bool = False  # the frames that follow build on this one
+    damaged: bool = False  # the decoder has patched over what was lost
+    report: SenderReport | None = None  # if one came with this frame
 
 
 # One connection to a camera, open until it is closed or raises. None says that it is alive, with no frame yet.

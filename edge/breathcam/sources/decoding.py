@@ -1,6 +1,7 @@
 """Pictures from FFmpeg, through PyAV."""
 
 import contextlib
+import struct
 from collections.abc import Iterator
 from functools import partial
 from typing import Any, cast
@@ -11,7 +12,7 @@ from av.container import InputContainer
 from av.video.frame import PictureType
 
 from breathcam.frame import Grey
-from breathcam.sources.base import Shot
+from breathcam.sources.base import SenderReport, Shot
 from breathcam.sources.shaping import SHORT_SIDE_PIXELS, turn
 
 _LUMA_FIRST = {"gray", "nv12", "nv21", *(f"yuv{j}{chroma}p" for j in ("", "j") for chroma in (420, 422, 444))}
@@ -39,19 +40,29 @@ def decode(container: InputContainer, *, live: bool) -> Iterator[Shot | None]:
     for _ in range(_MAX_FAILED_READS):
         try:
             for packet in container.demux(stream):
+                report = _sender_report(packet) if live else None
                 if independent and packet.size:
-                    yield Shot(seconds(packet.pts), partial(_packet_luma, packet))
+                    yield Shot(seconds(packet.pts), partial(_packet_luma, packet), report=report)
                     continue
                 for frame in _frames(packet):
                     # Before its first whole picture, a decoder may draw the changes on grey.
                     if started := started or frame.key_frame or frame.pict_type == PictureType.I:
                         ticks = frame.dts if container.format.name == "avi" else frame.pts  # AVI has no pts
-                        yield Shot(seconds(ticks), partial(_luma, frame))
+                        yield Shot(seconds(ticks), partial(_luma, frame), frame.key_frame, frame.is_corrupt, report)
                 yield None
             return
         except av.FFmpegError:
             if live:
                 raise
+
+
+def _sender_report(packet: Any) -> SenderReport | None:
+    """From the first fields of FFmpeg's AVRTCPSenderReport and AVProducerReferenceTime."""
+    if not (packet.has_sidedata("rtcp_sr") and packet.has_sidedata("prft")):
+        return None
+    _, ntp = struct.unpack_from("IQ", packet.get_sidedata("rtcp_sr"))
+    [microseconds] = struct.unpack_from("q", packet.get_sidedata("prft"))
+    return SenderReport(ntp / 2**32, microseconds / 1e6)
 
 
 def _frames(packet: Any) -> list[av.VideoFrame]:

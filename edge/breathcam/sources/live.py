@@ -10,11 +10,10 @@ from breathcam.config.schema import CameraConfig
 from breathcam.frame import Frame
 from breathcam.redact import redact
 from breathcam.sources.base import CameraError, Feed
-from breathcam.sources.clock import FrameClock
 from breathcam.sources.effort import Effort
+from breathcam.sources.faults.kinds import StreamFault
+from breathcam.sources.intake import Intake
 from breathcam.sources.pace import BURST_SECONDS
-from breathcam.sources.shaping import shape_picture, size_fault
-from breathcam.sources.thinning import Thinner
 
 RETRY_SECONDS = 2  # between attempts to open: soon enough for a watcher, and no load on the camera
 HANG_SECONDS = 35  # past every time-out that a feed sets
@@ -38,13 +37,18 @@ class LiveSource:
         self.dropped = 0
         self.problem: CameraError | None = None
         self._connect = connect
-        self._camera = camera
         self._changed = threading.Condition()
-        self._clock = FrameClock(time.monotonic())
+        self._intake = Intake(camera, time.monotonic())
         self._backlog: deque[tuple[float, Frame]] = deque()  # each with the time at which it came
         self._opened_at = 0.0
         self._reader: _Reader | None = None
+        self._relief: _Reader | None = None  # takes over from a reader that is behind, once it has pictures itself
         self._dismissed: list[_Reader] = []
+
+    @property
+    def stream_fault(self) -> StreamFault | None:
+        """Why the pictures that come cannot be trusted."""
+        return self._intake.faults.worst(time.monotonic())
 
     def start(self) -> None:
         with self._changed:
@@ -54,7 +58,8 @@ class LiveSource:
 
     def stop(self) -> None:
         with self._changed:
-            reader = self._dismiss()
+            reader = self._reader
+            self._dismiss_all()
             self._backlog.clear()
             self.problem = None
         if reader:
@@ -62,7 +67,7 @@ class LiveSource:
 
     def now(self) -> float:
         with self._changed:
-            return self._clock.now(time.monotonic())
+            return self._intake.clock.now(time.monotonic())
 
     def read(self, timeout: float) -> Frame | None:
         with self._changed:
@@ -77,12 +82,19 @@ class LiveSource:
         """What a stream had buffered before it was opened was never due."""
         self.dropped += self._backlog.popleft()[0] - self._opened_at > BURST_SECONDS
 
-    def _dismiss(self) -> _Reader | None:
-        reader, self._reader = self._reader, None
+    def _dismiss(self, reader: _Reader | None) -> None:
         if reader:
             reader.dismissed.set()
             self._dismissed = [other for other in (*self._dismissed, reader) if other.is_alive()]
-        return reader
+
+    def _dismiss_all(self) -> None:
+        self._dismiss(self._reader)
+        self._dismiss(self._relief)
+        self._reader = self._relief = None
+
+    def _relieve(self) -> None:
+        self._dismiss(self._reader)
+        self._reader, self._relief = self._relief, None
 
     def _replace_hung_reader(self) -> None:
         if self._reader is None or time.monotonic() - self._reader.progress < HANG_SECONDS:
@@ -90,7 +102,7 @@ class LiveSource:
         wedged = 1 + sum(reader.is_alive() for reader in self._dismissed) >= MAX_HUNG_READERS
         self.problem = CameraError("reading the camera has hung; if this repeats, restart the camera", wedged=wedged)
         if not wedged:
-            self._dismiss()
+            self._dismiss_all()
             self.start()
 
     def _keep_reading(self, reader: _Reader) -> None:
@@ -102,28 +114,42 @@ class LiveSource:
                     self._relay(feed, reader)
             except Exception as error:  # whatever a driver throws, the watch must go on
                 with self._changed:
-                    if not reader.dismissed.is_set():
+                    if reader is self._relief and self._intake.late:
+                        self._relieve()  # the camera may serve only one viewer
+                    elif reader is self._relief:
+                        self._dismiss(reader)
+                        self._relief = None
+                    elif reader is self._reader:
                         self.problem = _as_camera_error(error)
             reader.progress = time.monotonic()
             reader.dismissed.wait(RETRY_SECONDS)
 
     def _relay(self, feed: Feed, reader: _Reader) -> None:
-        thinner, effort, first = Thinner(self._camera.fps), Effort(), True
+        intake, effort, opened_at = self._intake, Effort(), None
         for shot in feed:
-            flat_out, reader.progress = effort.flat_out(), time.monotonic()
+            flat_out, arrival = effort.flat_out(), time.monotonic()
+            reader.progress = arrival
             with self._changed:
                 if reader.dismissed.is_set():
                     return
                 if shot is None:
                     continue
-                if first:
-                    self._clock.reconnect()
-                    self._opened_at, first = reader.progress, False
-                t = self._clock.place(shot.stamp, reader.progress, flat_out=flat_out)
-            if t is not None and thinner.keeps(t) and (picture := shot.picture()) is not None:
-                if fault := size_fault(picture.shape[1], picture.shape[0]):
-                    raise CameraError(f"cannot use the camera: {fault}; choose another size in the camera")
-                self._deliver(Frame(shape_picture(picture, self._camera), t), reader)
+                if opened_at is None:
+                    opened_at = arrival
+                    if reader is self._reader:
+                        self._opened_at = arrival
+                        intake.connect()
+                if reader is self._relief:
+                    if arrival - opened_at < BURST_SECONDS:
+                        continue  # it may begin with frames that have been seen
+                    self._relieve()
+                    intake.connect(catching_up=True)
+                t = intake.place(shot, arrival, flat_out=flat_out)
+                if self._relief is None and intake.take_turn_to_catch_up(arrival):
+                    self._relief = _Reader(self._keep_reading)
+                    self._relief.start()
+            if t is not None and (frame := intake.frame(shot, t, arrival)):
+                self._deliver(frame, reader)
 
     def _deliver(self, frame: Frame, reader: _Reader) -> None:
         with self._changed:

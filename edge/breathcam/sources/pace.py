@@ -13,8 +13,8 @@ TOLERANCE = 0.01
 class Pace:
     """A frame can be held up but never come early, so the truth is the lower edge of arrivals against stamps."""
 
-    def __init__(self) -> None:
-        self.value = 1.0
+    def __init__(self, value: float = 1) -> None:
+        self.value = value
         self._points: deque[tuple[float, float]] = deque()
         self._stamp = 0.0
         self._began: float | None = None
