@@ -28,6 +28,7 @@ def seen(state=State.BREATHING, *, chest=MIDDLE, grey=120, fault=None, toy=False
         (seen(grey=30), ["CONFIRM"]),
         (seen(grey=30, quality=0.5), ["TOO_DIM", "CONFIRM"]),
         (seen(State.SEARCHING, grey=255), ["GLARE", "NOT_FOUND"]),
+        (seen(State.SEARCHING, grey=235), ["GLARE", "NOT_FOUND"]),
         (seen(State.SEARCHING, state_seconds=5), ["WAIT"]),
         (seen(State.MOTION), ["MOVING"]),
         (seen(chest=np.s_[7, 9]), ["CONFIRM"]),

@@ -83,10 +83,11 @@ def test_a_picture_without_detail_fails_the_light(level, remedy):
     assert findings["breathing"].verdict is Verdict.SKIP
 
 
-def test_glare_fails_the_light():
+@pytest.mark.parametrize("white", [235, 255])
+def test_glare_fails_the_light(white):
     def dazzled(frame):
         grey = frame.grey.copy()
-        grey[:, :200] = 255
+        grey[:, :200] = white
         return Frame(grey, frame.t)
 
     assert "pure white" in failures(check(map(dazzled, Scene(5, rate=None, size=SIZE).frames())))["light"]
@@ -97,6 +98,20 @@ def test_a_frozen_picture_fails_the_camera():
     assert failures(check(Frame(still, n / 10) for n in range(300))) == {
         "camera": "the picture is frozen: restart the camera"
     }
+
+
+@pytest.mark.parametrize(
+    ("seen", "words"),
+    [
+        ({"fault": "looping"}, "again and again"),
+        ({"fault": "noise"}, "noise"),
+        ({"stream_fault": "damaged"}, "packets"),
+    ],
+)
+def test_a_picture_that_cannot_be_trusted_fails_the_camera(seen, words):
+    camera = judge(Sighting(frames=51, last=Frame(np.zeros((2, 2), np.uint8), 5), **seen), Config())[0]
+    assert camera.verdict is Verdict.FAIL
+    assert words in camera.text
 
 
 @pytest.mark.parametrize(("dropped", "remedy"), [(0, "set the camera to 10"), (40, "cannot keep up")])

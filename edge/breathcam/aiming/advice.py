@@ -7,13 +7,14 @@ import numpy as np
 
 from breathcam.aiming.glimpse import Glimpse
 from breathcam.frame import WHOLE, Region
+from breathcam.glare import white_share
 from breathcam.monitor import State, Why
 from breathcam.remedies import REMEDIES
 
 # Mean grey value below which noise is a likely reason for a poor signal. A lit night picture has twice as much.
 DIM = 40
-# Grey values from WHITE up hold no detail. A window or a lamp fills less of the picture than this share.
-WHITE, GLARE_SHARE = 250, 0.3
+# A window or a lamp fills less of the picture than this share.
+GLARE_SHARE = 0.3
 # Seconds in which a still sleeper is found, and after which the quality has a full window of breaths behind it.
 SEARCH_SECONDS, SETTLED_SECONDS = 30, 20
 GOOD_QUALITY, FAIR_QUALITY = 0.7, 0.4
@@ -122,7 +123,7 @@ def advise(glimpse: Glimpse, roi: Region | None) -> list[Tip]:
 def _about_light(glimpse: Glimpse) -> list[Tip]:
     if glimpse.insight.brightness < DIM:
         return [TOO_DIM]
-    return [GLARE] if glimpse.picture is not None and np.mean(glimpse.picture >= WHITE) > GLARE_SHARE else []
+    return [GLARE] if glimpse.picture is not None and white_share(glimpse.picture) > GLARE_SHARE else []
 
 
 def _about_place(glimpse: Glimpse, roi: Region | None) -> list[Tip]:

@@ -4,15 +4,18 @@ from breathcam.checks.finding import Finding, Verdict, skipped
 from breathcam.checks.watch import Sighting
 from breathcam.config.schema import Config
 from breathcam.dsp import kernel
+from breathcam.monitor import Why
 from breathcam.monitor.lines import State
 from breathcam.redact import redact_source
-from breathcam.remedies import main_remedy
+from breathcam.remedies import REMEDIES, main_remedy
+from breathcam.sources.faults.kinds import SENTENCES
 
 PICTURE_CHECKS = ("frame rate", "light", "breathing")
 ENOUGH_FPS = 5  # fewer frames a second blur a fast breath
 FPS_TOLERANCE = 0.9  # a short look at a camera that is set to just that rate may count a little less
 GLARE_SHARE = 0.5  # of the picture: a window or a lamp is smaller than this
 
+_CAMERA_FAULTS = (Why.FROZEN, Why.LOOPING, Why.NOISE)
 _LIGHT_FAULTS = {
     "dark": "too dark: add an infrared lamp (it needs a NoIR camera) or a night light",
     "covered": "the picture is blank: uncover the lens, and point it at the bed",
@@ -31,8 +34,10 @@ def _camera(sighting: Sighting, config: Config) -> Finding:
         return Finding("camera", Verdict.FAIL, str(sighting.problem))
     if sighting.last is None or sighting.frames < 2:
         return Finding("camera", Verdict.FAIL, "the source ended at once: name a camera or a longer video")
-    if sighting.fault == "frozen":
-        return Finding("camera", Verdict.FAIL, "the picture is frozen: restart the camera")
+    if sighting.fault in _CAMERA_FAULTS:
+        return Finding("camera", Verdict.FAIL, REMEDIES[Why(sighting.fault)].sentence)
+    if sighting.stream_fault:
+        return Finding("camera", Verdict.FAIL, SENTENCES[sighting.stream_fault])
     height, width = sighting.last.grey.shape
     return Finding("camera", Verdict.OK, f"{redact_source(config.camera.source)}, analysed at {width}x{height}")
 

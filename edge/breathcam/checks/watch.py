@@ -5,17 +5,17 @@ import time
 from collections import Counter
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from breathcam.frame import Frame
+from breathcam.glare import white_share
 from breathcam.monitor import Monitor, Why
 from breathcam.monitor.lines import Reading, State
 from breathcam.sources.base import CameraError, Source, SourceEnded
+from breathcam.sources.faults.kinds import StreamFault
+from breathcam.sources.live import LiveSource
 
 FIRST_FRAME_SECONDS = 30  # a Pi Zero takes long to load picamera2, and a stream to give up
 SILENCE_SECONDS = 8  # as long as the monitor waits before it calls a camera blind
 WAIT_SECONDS = 0.2
-WHITE = 250  # grey levels from here up hold no detail
 
 
 @dataclass(slots=True)
@@ -27,6 +27,7 @@ class Sighting:
     problem: CameraError | None = None
     brightness: float = 0
     fault: str | None = None
+    stream_fault: StreamFault | None = None
     rate: float | None = None
     states: set[State] = field(default_factory=set)
     whys: Counter[Why] = field(default_factory=Counter)
@@ -41,7 +42,7 @@ class Sighting:
 
     @property
     def white_share(self) -> float:
-        return float(np.mean(self.last.grey >= WHITE)) if self.last else 0
+        return white_share(self.last.grey) if self.last else 0
 
 
 def watch(source: Source, monitor: Monitor, seconds: float) -> Sighting:
@@ -58,6 +59,7 @@ def watch(source: Source, monitor: Monitor, seconds: float) -> Sighting:
         source.stop()
     insight = monitor.insight()
     sighting.dropped, sighting.brightness, sighting.fault = source.dropped, insight.brightness, insight.fault
+    sighting.stream_fault = source.stream_fault if isinstance(source, LiveSource) else None
     return sighting
 
 
