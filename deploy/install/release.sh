@@ -50,6 +50,8 @@ try_release() {
   ! uses_picamera || modules+=,picamera2
   "$RELEASE/bin/python" -I -c "import $modules" 2>"$RELEASE/import.log" ||
     die "the new version does not load ($(tail -n 1 "$RELEASE/import.log")): update the system and the checkout"
+  "$RELEASE/bin/python" -I -m breathcam.sources.files.self_test 2>"$RELEASE/import.log" ||
+    die "the new version cannot decode video ($(tail -n 1 "$RELEASE/import.log")): update the system and the checkout"
   "$RELEASE/bin/python" -I -c 'import breathcam.dsp._kernel' 2>/dev/null ||
     echo "The kernel did not compile, so frames will cost more: check that gcc works, and run this again."
   for room in $(rooms); do
