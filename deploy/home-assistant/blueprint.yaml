@@ -86,6 +86,11 @@ triggers:
     trigger: state
     entity_id: !input cause_sensor
     to: [apnea, still, camera_fault, restless]
+  - id: ended
+    trigger: state
+    entity_id: !input cause_sensor
+    from: [apnea, still, camera_fault, restless]
+    not_to: [apnea, still, camera_fault, restless]
   - id: minute
     trigger: time_pattern
     minutes: "*"
@@ -138,6 +143,12 @@ triggers:
     value_template: >-
       {{ device_entities(device_id(armed_sensor) or '') | select('search', 'sounder_fault')
          | select('is_state', 'on') | list | count > 0 }}
+  # It asks for Armed too, so that the template is read anew when an upgraded monitor brings this entity.
+  - id: stream
+    trigger: template
+    value_template: >-
+      {{ has_value(armed_sensor) and device_entities(device_id(armed_sensor) or '') | select('search', 'stream_fault')
+         | select('is_state', ['behind', 'damaged', 'repeats']) | list | count > 0 }}
   - id: high
     trigger: template
     value_template: >-
@@ -176,7 +187,7 @@ variables:
   texts:
     apnea: No breathing seen. Check now.
     still: The breathing was lost and nothing moves. Check now.
-    camera_fault: The camera has no usable picture, so nobody is being watched. Check now.
+    camera_fault: The camera has no usable picture, or no live one, so nobody is being watched. Check now.
     offline: The monitor went offline while armed, so nobody is being watched. Check now.
     brief: Breathing stopped or was lost a moment ago, while the monitor was out of reach. The alarm has ended. Check now.
     test: This is a test. An alarm sounds like this.
@@ -189,11 +200,18 @@ variables:
       Draw a box around the sleeper on its aiming page.
     storage: The monitor cannot save its state, and may forget an alarm if it restarts. Check its SD card.
     sounder: The monitor cannot use its own buzzer, speaker or button. Check them.
+    behind: The camera's stream is falling behind, so an alarm would come late. Check its network, or lower its quality.
+    damaged: The camera's stream arrives damaged, so breathing may not be found. Check its network, or use a cable.
+    repeats: The camera repeats its pictures, so breathing may not be found. Switch off its "smart" frame rate or codec.
     high: The breathing rate has stayed above the limit that you set.
     low: The breathing rate has stayed below the limit that you set.
     summary: "{{ state_attr(summary_sensor, 'text') if summary_sensor else '' }}"
   critical: [apnea, still, camera_fault, offline, brief, test]
   answerable: [apnea, still, camera_fault, restless]
+  # A notification replaces the last one with its tag.
+  tags:
+    { apnea: alarm, still: alarm, camera_fault: alarm, restless: alarm, ended: alarm, unguarded: unarmed,
+      behind: stream, damaged: stream, repeats: stream, high: rate, low: rate }
   news: >-
     {%- set cause = states(cause_sensor) -%}
     {%- if trigger.id == 'alarm' -%}
@@ -206,8 +224,18 @@ variables:
       {{ cause if minutes > 0 and minutes % (1 if minutes < 10 else 5 if minutes < 60 else 15) == 0 else '' }}
     {%- elif trigger.id in ['disarmed', 'resumed'] -%}
       unguarded
-    {%- elif trigger.id in ['two_chests', 'storage', 'sounder', 'high', 'low'] -%}
+    {%- elif trigger.id in ['ended', 'two_chests', 'storage', 'sounder', 'high', 'low'] -%}
       {{ trigger.id }}
+    {%- elif trigger.id == 'stream' -%}
+      {#- One that comes and goes must not use up the phone's notifications: it is news the first time, and after an
+          hour without. The first time, the sensor has been `none` for as long as its neighbour has had its value. -#}
+      {%- set stream = device_entities(monitor) | select('search', 'stream_fault') | first -%}
+      {%- set neighbour = device_entities(monitor) | select('search', 'storage_fault') | expand | first -%}
+      {%- set before = trigger.from_state -%}
+      {%- set again = before and before.state == 'none' and neighbour is defined
+          and neighbour.last_changed + timedelta(seconds=1) < before.last_changed
+          and now() < before.last_changed + timedelta(hours=1) -%}
+      {{ '' if again else states(stream) }}
     {%- elif trigger.id == 'summary' -%}
       {#- When Home Assistant starts, an old one arrives just as the very first does. -#}
       {%- set known = trigger.from_state and trigger.from_state.state != 'unknown' -%}
@@ -246,16 +274,26 @@ actions:
           # Home Assistant has one notify service for all phones of one name, which reaches the newest.
           namesakes: "{{ phones | map('device_attr', 'name') | select | map('slugify') | select('eq', name | string) | list }}"
           own_entity: "{{ device_entities(phone) | select('match', 'notify[.]') | first | default('') }}"
+          tag: "breathcam_{{ monitor }}_{{ tags.get(news, news) }}"
           text: >-
-            {{ texts[news] ~ (' Several phones are called ' ~ device_attr(phone, 'name')
+            {{ texts.get(news, '') ~ (' Several phones are called ' ~ device_attr(phone, 'name')
                ~ ', and only one of them rings: rename them in the app.' if namesakes | count > 1 else '') }}
-          # `push` is for iOS, the rest for Android.
+          # `push` is for iOS, the rest for Android, which may hold back all else until the screen comes on.
+          common: { ttl: 0, priority: high, tag: "{{ tag }}" }
           urgency: >-
             {{ {'push': {'sound': {'name': 'default', 'critical': 1, 'volume': 1.0}, 'interruption-level': 'critical'},
-                'ttl': 0, 'priority': 'high', 'channel': 'alarm_stream'} if news in critical else {} }}
+                'channel': 'alarm_stream'} if news in critical
+               else {} if news == 'summary' else {'push': {'interruption-level': 'time-sensitive'}} }}
           buttons: >-
             {{ {'actions': [{'action': acknowledge_action, 'title': 'Acknowledge'},
                             {'action': pause_action, 'title': 'Pause'}]} if news in answerable else {} }}
+      - if: "{{ news == 'ended' }}"
+        then:
+          - if: "{{ name != '' }}"
+            then:
+              - action: "notify.mobile_app_{{ name }}"
+                data: { message: clear_notification, data: "{{ common }}" }
+          - stop: This phone has been cleared.
       - if: "{{ namesakes | count > 1 and own_entity != '' }}"
         then:
           # It reaches this very phone, but cannot be critical.
@@ -266,7 +304,7 @@ actions:
       - condition: "{{ name != '' }}"
       - action: "notify.mobile_app_{{ name }}"
         continue_on_error: true
-        data: { title: "{{ room }}", message: "{{ text }}", data: "{{ dict(urgency, **buttons) }}" }
+        data: { title: "{{ room }}", message: "{{ text }}", data: "{{ dict(common, **dict(urgency, **buttons)) }}" }
       # A muted Android phone may stay silent for that, but not for speech at the alarm's full volume.
       - if: "{{ news in critical and device_attr(phone, 'manufacturer') not in ['Apple', none] }}"
         then:
@@ -288,6 +326,12 @@ actions:
         target:
           entity_id: "{{ device_entities(monitor) | select('match', 'switch[.]') | list }}"
       - stop: Paused.
+  - if: "{{ news == 'ended' }}"
+    then:
+      - wait_template: "{{ has_value(cause_sensor) }}"
+      - if: "{{ not is_state(cause_sensor, 'none') }}"
+        then:
+          - stop: The monitor was out of reach, and its alarm is still on.
   - if: "{{ news == 'unguarded' }}"
     then:
       - wait_template: "{{ is_state(armed_sensor, 'on') or is_state(state_sensor, 'paused') }}"

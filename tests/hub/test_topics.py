@@ -1,5 +1,6 @@
 import json
 import re
+from pathlib import Path
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -34,3 +35,12 @@ def test_rooms_and_prefixes_share_no_entity():
         for payload in announcements(topics, "Same name", "homeassistant").values()
     ]
     assert len(set(ids)) == len(ids)
+
+
+def test_the_hub_and_the_blueprint_know_every_stream_fault():
+    entities = announcements(Topics("breathcam", "nursery"), "Nursery", "homeassistant")
+    entity = json.loads(entities["homeassistant/sensor/breathcam_nursery/stream_fault/config"])
+    assert entity["options"] == ["none", "behind", "damaged", "repeats"]
+    blueprint = (Path(__file__).parents[2] / "deploy/home-assistant/blueprint.yaml").read_text()
+    assert f"select('is_state', {entity['options'][1:]})" in blueprint
+    assert all(f"\n    {word}: The camera" in blueprint for word in entity["options"][1:])

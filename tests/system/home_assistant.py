@@ -19,7 +19,8 @@ ARMED, APNEA, ALARM = (f"binary_sensor.{ROOM}_{name}" for name in ("armed", "apn
 EVENT, SWITCH = f"event.{ROOM}_event", f"switch.{ROOM}_monitoring"
 SUMMARY, MOVEMENT = f"sensor.{ROOM}_summary", f"sensor.{ROOM}_movement"
 TWO_CHESTS = f"binary_sensor.{ROOM}_two_chests_in_view"
-ENTITY_COUNT = 33
+STREAM = f"sensor.{ROOM}_stream_fault"
+ENTITY_COUNT = 34
 PROBLEMS = "overloaded", "storage_fault", "sounder_fault", "unfit_for_alarms", "two_chests"
 BEDTIME_IN = timedelta(seconds=4)
 
@@ -96,13 +97,17 @@ class Night:
             lambda: len({str(message["entity_id"]) for message in self.namesakes_own_inbox}) == 2,
             "both phones of one name are told",
         )
+        await until(lambda: self.namesakes_inbox, "one of them rings")
         assert "rename them" in self.namesakes_inbox[0]["message"]
         for entity_id, state in ((APNEA, "on"), (ALARM, "on"), (STATE, "apnea"), (RATE, "unknown")):
             await self.shows(entity_id, state)
         await until(lambda: rig.hass.states.get(EVENT).attributes["event_type"] == "apnea_start", "the event shows")
+        assert not rig.cleared
         await self.shows(ALARM, "off")
+        await rig.expect_cleared(notification)
         await rig.call("press", f"button.{ROOM}_test")
-        await rig.expect_notification("This is a test", critical=True)
+        test = await rig.expect_notification("This is a test", critical=True)
+        assert test["data"]["tag"] != notification["data"]["tag"]
 
     def summaries(self):
         return [message for message in self.morning_inbox if message["message"].startswith("Guarded for")]
@@ -116,7 +121,7 @@ class Night:
         assert re.search(r"usually \d\d breaths a minute .* 1 pause .* 1 alarm and no movements.$", sent["message"]), (
             sent
         )
-        assert "push" not in sent["data"]
+        assert ("push" in sent["data"], sent["data"]["priority"]) == (False, "high")
         for name, value, within in (
             ("alarms", 1, 0),
             ("longest_pause", 30, 4),
@@ -132,9 +137,9 @@ class Night:
         await self.rig.call("turn_on", SWITCH)
         await self.shows(ARMED, "on")
 
-    async def report_problem(self, key):
+    async def report_problem(self, key=None, stream_fault=None):
         figures = dict.fromkeys(("fps", "frame_ms", "dropped", "cpu_percent", "temperature_c"), 0)
-        health = figures | {problem: problem == key for problem in PROBLEMS}
+        health = figures | {problem: problem == key for problem in PROBLEMS} | {"stream_fault": stream_fault}
         await mqtt.async_publish(self.rig.hass, "breathcam/nursery/health", json.dumps(health))
 
     def warnings_of_two_chests(self):
@@ -159,8 +164,9 @@ class Night:
             lambda: "breathcam_old" in rig.hass.data.get("persistent_notification", {}), "an old apnea is noted"
         )
         await mqtt.async_publish(rig.hass, "breathcam/nursery/alarm_cause", "restless")
-        await rig.expect_notification("Too restless", critical=False)  # and so nothing rang for the old apnea
+        restless = await rig.expect_notification("Too restless", critical=False)  # so nothing rang for the old apnea
         await mqtt.async_publish(rig.hass, "breathcam/nursery/alarm_cause", "none")
+        await rig.expect_cleared(restless)
         for alert, words in (("high", "above the limit"), ("low", "below the limit")):
             await mqtt.async_publish(rig.hass, "breathcam/nursery/rate_alert", alert)
             await rig.expect_notification(words, critical=False)
@@ -168,6 +174,21 @@ class Night:
         recent = old | {"time": (dt.utcnow() - timedelta(seconds=10)).isoformat(), "id": "recent"}
         await mqtt.async_publish(rig.hass, "breathcam/nursery/event", json.dumps(recent))
         await rig.expect_notification("a moment ago", critical=True)
+
+    async def stream_that_comes_and_goes(self):
+        rig = self.rig
+        await self.shows(STREAM, "none")
+        for word, words in (("behind", "falling behind"), ("damaged", "arrives damaged"), ("repeats", "repeats its")):
+            await self.report_problem(stream_fault=word)
+            await rig.expect_notification(words, critical=False)
+            await asyncio.sleep(1.5)
+            for again in (None, word, None):
+                await self.report_problem(stream_fault=again)
+                await self.shows(STREAM, again or "none")
+            await asyncio.sleep(0.5)
+            assert not rig.notifications, "a fault that is soon back is no news"
+            await mqtt.async_publish(rig.hass, "breathcam/nursery/availability", "offline")  # the service says `online`
+            await asyncio.sleep(1.5)
 
     async def death(self):
         self.kill(self.service)
@@ -196,8 +217,16 @@ class Night:
         await self.rig.expect_notification("no usable picture", critical=True)
         again = await self.rig.expect_notification("no usable picture", critical=True, seconds=100)
         assert not any("not armed" in message["message"] for message in self.impatient_inbox)
+        self.kill(self.service)
+        await self.shows(CAUSE, "unavailable")
+        self.start_service("rtsp://127.0.0.1:8554/absent")
+        await self.shows(CAUSE, "camera_fault")
+        await asyncio.sleep(1)
+        assert not self.rig.cleared, "neither an outage nor a restart ends an alarm"
         self.rig.tap(again, "Acknowledge")
         await self.shows(ALARM, "off")
+        await self.rig.expect_cleared(again)
+        self.rig.notifications.clear()
         await until(lambda: "not armed" in self.impatient_inbox[-1]["message"], "it is said that it did not arm again")
 
     async def faults(self):
@@ -215,6 +244,7 @@ async def main(work):
         await night.pause()
         await night.two_chests_after_arming()
         await night.messages_that_would_take_long_to_earn()
+        await night.stream_that_comes_and_goes()
         await night.death()
         await night.death_without_a_will()
         await night.alarm_that_nobody_answers()

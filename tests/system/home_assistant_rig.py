@@ -38,7 +38,7 @@ class Complaints(logging.Handler):
 class Rig:
     def __init__(self, directory):
         self.hass = core.HomeAssistant(str(directory))
-        self.notifications, self.android = [], []
+        self.notifications, self.android, self.cleared = [], [], []
         self.complaints = Complaints()
         # Loaded ahead, as in a hub with other MQTT devices. When any device makes this release load several
         # platforms at once, it logs a warning about its own async_forward_entry_setups.
@@ -77,10 +77,16 @@ class Rig:
         phone = device_registry.async_get(self.hass).async_get_or_create(
             config_entry_id=self._entry, identifiers={("mobile_app", uuid4().hex)}, name=name, manufacturer=manufacturer
         )
+
+        @core.callback
+        def receive(call):
+            if call.data["message"] == "clear_notification":
+                self.cleared.append((name, call.data["data"]["tag"]))
+            else:
+                inbox.append(call.data)
+
         if inbox is not None:
-            self.hass.services.async_register(
-                "notify", slugify(f"mobile_app_{name}"), lambda call: inbox.append(call.data)
-            )
+            self.hass.services.async_register("notify", slugify(f"mobile_app_{name}"), receive)
         return phone.id
 
     def add_namesakes(self, inbox, own_inbox):
@@ -112,5 +118,16 @@ class Rig:
         )
         notification = self.notifications.pop(0)
         assert words in notification["message"], notification
-        assert ("push" in notification["data"]) == critical, notification
+        data = notification["data"]
+        assert data["push"]["interruption-level"] == ("critical" if critical else "time-sensitive"), notification
+        assert (data["ttl"], data["priority"], "channel" in data) == (0, "high", critical), notification
+        assert 0 < len(data["tag"]) <= 64, notification  # the most that Apple takes
         return notification
+
+    async def expect_cleared(self, notification):
+        """It alone, and once, on each of the main automation's phones."""
+        phones = {"Sam's Phone", "Pixel"}
+        await until(lambda: phones <= {name for name, _ in self.cleared}, "the alarm's notification is cleared")
+        assert [tag for name, tag in self.cleared if name in phones] == [notification["data"]["tag"]] * 2, self.cleared
+        await asyncio.sleep(0.5)
+        self.cleared.clear()

@@ -5,6 +5,7 @@ from importlib import metadata
 
 from breathcam.hub.topics import SUMMARY, Cause, RateAlert, Topics
 from breathcam.monitor.lines import EventKind, State
+from breathcam.sources.faults.kinds import StreamFault
 
 # Each lets a repeat or two go missing before the hub stops showing the value.
 VALUE_EXPIRES_SECONDS = 25
@@ -159,4 +160,11 @@ def _diagnostics(topics: Topics) -> list[Entity]:
         entities.append(
             ("binary_sensor", key, health | {"name": name, "value_template": template, "device_class": "problem"})
         )
-    return entities
+    stream = {
+        "name": "Stream fault",
+        "value_template": "{{ value_json.get('stream_fault') or 'none' }}",
+        "device_class": "enum",
+        "options": ["none", *StreamFault],
+        "icon": "mdi:cctv",
+    }
+    return [*entities, ("sensor", "stream_fault", health | stream)]
