@@ -7,44 +7,18 @@ import numpy as np
 import pytest
 
 from breathcam.blackbox import file, recorder, shelf
-from breathcam.blackbox.recorder import Recorder
 from breathcam.blackbox.replay import Replay
-from breathcam.blackbox.shelf import Shelf
 from breathcam.cli.main import main
 from breathcam.frame import Frame, Region
-from breathcam.monitor import Command, Event, Monitor, Saved, Settings, Timing
+from breathcam.monitor import Command, Event, Saved, Timing
 from breathcam.sources.simulator import Pause, Roll, Scene
 from breathcam.whole_file import draft_of
 from tests.support.broker import wait_until
+from tests.support.recording import Room
 from tests.support.service import SMALL
 from tests.support.spot import covered
 
 STOPS = Scene(50, size=SMALL, pauses=(Pause(20, 60),))
-
-
-class Room:
-    def __init__(self, folder, keep=3, armed=False, alarm=False, **settings):
-        self.folder, self.monitor, self.lines = folder, Monitor(Settings(**settings), Saved(armed, alarm)), []
-        self.recorder = Recorder(self.monitor, Shelf(folder, "nursery", keep))
-        self.recorder.start()
-
-    def note(self, lines, commands=()):
-        self.lines += lines
-        self.recorder.note(lines, commands)
-
-    def play(self, frames):
-        for frame in frames:
-            self.note(self.monitor.feed(frame))
-        return self
-
-    def wait(self, until):
-        for t in range(int(self.monitor.t) + 1, until + 1):
-            self.note(self.monitor.advance(t))
-        return self
-
-    def close(self):
-        self.recorder.close(60)
-        return sorted(self.folder.glob("*.breath"))
 
 
 def replayed(path):

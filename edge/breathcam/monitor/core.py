@@ -11,6 +11,7 @@ from breathcam.measuring.measurement import LONGEST_GAP, Measurement
 from breathcam.measuring.measurer import Measurer
 from breathcam.monitor.insight import Insight
 from breathcam.monitor.lines import Breath, Line, Reading, State
+from breathcam.monitor.liveness import Liveness
 from breathcam.monitor.settings import Saved, Settings
 from breathcam.monitor.states import Command, StateTable
 from breathcam.monitor.watch import Watch
@@ -27,6 +28,7 @@ class Monitor:
         self.apnea_seconds = settings.apnea_seconds
         self._table = StateTable(settings.timing, self.apnea_seconds, saved)
         self._watch: Watch | None = None
+        self._liveness: Liveness | None = None
         self._measurer: Measurer | None = None
         self._shape: tuple[int, ...] = ()  # of the frames that it measures; several have the same grid
         self._fault: Why | None = Why.NO_FRAMES
@@ -143,7 +145,10 @@ class Monitor:
         self.measurement = measurement
         if self._watch is None or self._watch.grid != measurement.grid:
             self._watch = Watch(self._settings, measurement.grid)
-        self._fault = self._watch.picture.fault(measurement)
+        if self._liveness is None or self._liveness.grid != measurement.grid:
+            self._liveness = Liveness(measurement.grid)
+        unusable = self._watch.picture.fault(measurement)
+        self._fault = self._liveness.fault(measurement, unusable)
         if self._fault:
             return [*self._table.wait(self._t, self._fault)]
         evidence, breaths = self._watch.examine(measurement, frame, self._table)

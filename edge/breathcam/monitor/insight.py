@@ -15,4 +15,4 @@ class Insight:
     times: NDArray[np.float64]  # of the waveform's last 30 s or less; empty until breathing is found
     waveform: NDArray[np.float64]  # a usual breath spans about 1
     brightness: float  # the picture's mean, 0 to 255
-    fault: str | None  # why the picture is unusable: no_frames, frozen, covered or dark
+    fault: str | None  # why the picture is unusable: one of the camera faults of `Why`
