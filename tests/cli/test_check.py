@@ -64,7 +64,7 @@ def test_a_sleeper_on_video_passes_every_check(check, broker, tmp_path):
 
 def test_the_boxes_drawn_for_the_installed_room_apply(check, broker, configs, monkeypatch):
     monkeypatch.setattr("breathcam.cli.room.STATES", configs / "var")
-    monkeypatch.setattr("breathcam.cli.check.open_source", lambda _: HandCranked(Scene(30, rate=50, size=SMALL)))
+    monkeypatch.setattr("breathcam.cli.check.open_source", lambda *_: HandCranked(Scene(30, rate=50, size=SMALL)))
     (configs / "hall.toml").write_text(f'camera.source = "cranked"\nmqtt.broker = "{broker.url}"')
     assert verdicts(check()[1])["breathing"] == "ok"
     Drawing(Config(room="hall", state_dir=configs / "var/hall")).keep(Boxes(ignore=(Region(0.1, 0.1, 0.7, 0.8),)))

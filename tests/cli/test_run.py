@@ -24,7 +24,7 @@ from breathcam.sources.live import LiveSource
 def stalled():
     raise CameraError("the camera stalled", wedged=True)
 
-run.open_source = lambda camera: LiveSource(stalled, camera)
+run.open_source = lambda camera, _: LiveSource(stalled, camera)
 atexit.register(time.sleep, 600)
 sys.exit(main.main())
 """

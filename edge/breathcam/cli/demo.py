@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from breathcam.cli.narrator import Narrator
 from breathcam.cli.options import add_monitor_options, checked, config_from_args
-from breathcam.cli.room import with_drawn_boxes
+from breathcam.cli.room import with_drawn_boxes, with_services_folder
 from breathcam.config import Config, MqttConfig
 from breathcam.config.schema import BlackBoxConfig, SounderConfig
 from breathcam.config.values import SOURCE, number
@@ -45,9 +45,9 @@ def run(args: argparse.Namespace) -> int:
     config, notes = config_from_args(args, with_password=False), list[str]()
     if args.config and args.source:
         config, notes = with_drawn_boxes(config, args.config)
+    source, subject = _choose_source(with_services_folder(config, args.config), simulated=args.source is None)
     # A demo must not disarm the real monitor of the same config, nor take its buzzer.
     config = replace(config, room="demo", state_dir=None, black_box=BlackBoxConfig(), sounder=SounderConfig())
-    source, subject = _choose_source(config, simulated=args.source is None)
     limit = args.seconds or (None if isinstance(source, Playback) else LIVE_SECONDS)
 
     def end_on_time(_turn: Turn) -> None:
@@ -78,4 +78,4 @@ def _choose_source(config: Config, *, simulated: bool) -> tuple[Source, str]:
         return Playback(
             DEMO.frames()
         ), "a simulated sleeper, who breathes, rolls over, stops breathing and starts again"
-    return open_source(config.camera), redact(config.camera.source)
+    return open_source(config.camera, config.state_dir), redact(config.camera.source)
