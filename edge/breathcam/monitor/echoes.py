@@ -34,13 +34,13 @@ BATCH = 2
 LATELY = 4
 # The picture is cut into so many zones a side.
 ZONES = 3
-# A lag gains evidence while its likeness is over so many times the usual, and what key frames repeat on top of that.
+# A lag gains evidence while its likeness is over so many times the usual. A rhythm's reaches about twice the usual.
 # Once it is a loop's, less will do.
-STANDS_OUT, GOES_ON, KEY_FRAMES = 2.1, 1, 0.04
-# Evidence is counted in usual likenesses, or else in this.
+STANDS_OUT, GOES_ON = 2.7, 1.8
+# The usual counts as at least this: in a room that a codec holds still, only the key frames are alike at all.
 LEAST_USUAL = 0.05
-# The most evidence that a second adds, and what makes a loop.
-MOST_GAIN, ENOUGH = 0.7, 4
+# The most evidence that a second adds, and what makes a loop: two like events, as of a lamp, are over too soon.
+MOST_GAIN, ENOUGH = 0.7, 5.5
 
 
 class Echoes:
@@ -105,8 +105,8 @@ class Echoes:
         whole = np.abs(likeness.mean(0))
         usual = max(middle(whole[:, seconds <= horizon].ravel()) for horizon in (LATELY, known))
         agreement = np.sort(likeness.mean(1), 0)[ZONES**2 // 2]
-        due = np.where(self._loops, GOES_ON, STANDS_OUT) * usual + KEY_FRAMES
-        gain = np.minimum((agreement - due) / max(usual, LEAST_USUAL), MOST_GAIN) * (seconds >= SHORTEST)
+        due = np.where(self._loops, GOES_ON, STANDS_OUT)
+        gain = np.minimum(agreement / max(usual, LEAST_USUAL) - due, MOST_GAIN) * (seconds >= SHORTEST)
         self._evidence = np.clip(self._evidence + BATCH * gain, 0, ENOUGH)
         self._loops = np.where(self._loops, self._evidence > 0, self._evidence == ENOUGH)
         self.looping = bool(self._loops.any())
