@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bench.judge.rooms import enliven, film, impostors, spread
+from bench.training.rooms import enliven, film, impostors, spread
 from breathcam.profiles import PROFILES
 from breathcam.sources.simulator import (
     Arm,

@@ -11,7 +11,7 @@ import numpy as np
 
 from bench.accuracy.episode_generator import KINDS, STILL_AFTER_A_TURN, Episode, enriched, episode
 from bench.judge.lessons import measure
-from bench.judge.workers import add_worker_options, cached, spread_out
+from bench.training.workers import add_worker_options, cached, spread_out
 from breathcam.estimators import ESTIMATORS, JUDGED
 from breathcam.monitor import Event, Line, Monitor, Reading, Settings, Timing
 from breathcam.monitor.gate import ENDS_AFTER

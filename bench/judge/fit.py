@@ -12,7 +12,7 @@ import numpy as np
 from bench.judge.examples import Example, chest_examples
 from bench.judge.lessons import lesson, measured
 from bench.judge.training import fit
-from bench.judge.workers import add_worker_options, spread_out
+from bench.training.workers import add_worker_options, spread_out
 from breathcam.estimators.judge import scorer, vigil
 
 LESSONS = 6900

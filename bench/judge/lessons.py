@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.judge.rooms import Rng, enliven, film, impostors, lights, look_alikes, shake, sometimes, spread
-from bench.judge.workers import cached
+from bench.training.rooms import Rng, enliven, film, impostors, lights, look_alikes, shake, sometimes, spread
+from bench.training.workers import cached
 from breathcam.dsp.tiles import Grid
 from breathcam.measuring.measurement import Measurement
 from breathcam.measuring.measurer import Measurer

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from bench.judge.examples import Example, views
 from bench.judge.fit import examples_of
 from bench.judge.vigil.drills import sketched_drills
-from bench.judge.workers import add_worker_options, spread_out
+from bench.training.workers import add_worker_options, spread_out
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Grid
 from breathcam.estimators.judge.examiner import fitted_odds

@@ -8,7 +8,7 @@ import numpy as np
 
 from bench.judge.examples import Truth, views
 from bench.judge.lessons import Lesson
-from bench.judge.rooms import Rng
+from bench.training.rooms import Rng
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Mask
 from breathcam.estimators.judge.examiner import CANDIDATES, SHORTEST_WINDOW, Examiner, fitted_odds

@@ -8,11 +8,11 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
 from bench.judge.lessons import Lesson, measured
-from bench.judge.rooms import Rng
 from bench.judge.vigil.beats import Beats, beats_of
 from bench.judge.vigil.pause_lessons import pause_lesson
 from bench.judge.vigil.sketches import sketch
 from bench.judge.vigil.variations import varied
+from bench.training.rooms import Rng
 from breathcam.dsp.arrays import TINY, Floats, likeness
 from breathcam.estimators.judge.history import HZ
 from breathcam.estimators.judge.swings import LEAK

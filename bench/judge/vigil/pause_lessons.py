@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from bench.judge.lessons import FRAME_RATES, Lesson, slight
-from bench.judge.rooms import Rng, enliven, film, impostors, lights, shake, sometimes, spread
+from bench.training.rooms import Rng, enliven, film, impostors, lights, shake, sometimes, spread
 from breathcam.profiles import PROFILES
 from breathcam.sources.simulator import (
     Codec,

@@ -13,7 +13,7 @@ import numpy as np
 
 from bench.judge.vigil.drills import Drill, filmed_drills, sketched_drills
 from bench.judge.vigil.recurrent_training import fit_network, mean_of
-from bench.judge.workers import spread_out
+from bench.training.workers import spread_out
 from breathcam.estimators.judge.vigil import Network
 
 # The hindsight, in beats, at which a network is tested.

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bench.judge.rooms import Rng, sometimes, spread
 from bench.judge.vigil.variations import STEP_IN_CHANCE, whole_steps
+from bench.training.rooms import Rng, sometimes, spread
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.pyramid import PIXEL_BITS
 from breathcam.dsp.tiles import Grid

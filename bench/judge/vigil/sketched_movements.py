@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bench.judge.rooms import Rng, sometimes, spread
 from bench.judge.vigil.sketched_camera import Movement
+from bench.training.rooms import Rng, sometimes, spread
 from breathcam.dsp.arrays import TINY, Floats
 from breathcam.dsp.tiles import Grid
 from breathcam.sources.simulator import Scene

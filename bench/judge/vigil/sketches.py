@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from bench.judge.lessons import FRAME_RATES, Lesson
-from bench.judge.rooms import Rng, sometimes, spread
 from bench.judge.vigil.sketched_camera import Movement, measured_by_tiles
 from bench.judge.vigil.sketched_movements import of_coding, of_room, of_sleeper
+from bench.training.rooms import Rng, sometimes, spread
 from breathcam.measuring.measurement import Measurement
 from breathcam.profiles import PROFILES
 from breathcam.sources.simulator import Build, Manner, Pause, Pose, Scene, Shallow, Sigh, Twitch

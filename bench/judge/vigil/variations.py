@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bench.judge.lessons import Lesson
-from bench.judge.rooms import Rng, spread
+from bench.training.rooms import Rng, spread
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.pyramid import LARGEST_STEP, PIXEL_BITS
 from breathcam.measuring.measurement import Measurement

@@ -16,7 +16,7 @@ from breathcam.dsp.level_sums import (
     SHARED,
     level_sums,
 )
-from breathcam.dsp.tiles import Grid
+from breathcam.dsp.tiles import Grid, Mask
 from breathcam.frame import Grey
 
 # Fractional bits of a displacement in pixels.
@@ -54,7 +54,7 @@ class TileSteps:
     """What the sums of one grid's tiles show."""
 
     def __init__(self, grid: Grid) -> None:
-        self._flat = round((FLAT_TEXTURE * grid.tile / 2 * 2**LEVEL_BITS) ** 2)
+        self.flat = round((FLAT_TEXTURE * grid.tile / 2 * 2**LEVEL_BITS) ** 2)
         self._compiled, self._chance_scale = kernel.kernel_for(grid), CHANCE_SCALE / (grid.tile // 2) ** 2
         self._state = state = np.zeros((9, grid.count), np.int64)  # in the kernel's order
         self.steps = state[:2]  # x and y, with PIXEL_BITS fractional bits
@@ -69,7 +69,7 @@ class TileSteps:
             self.steps.fill(0)
             self._lag.fill(0)
         elif self._compiled:
-            self._compiled.tile_steps(sums, self._state, frame == 2, with_texture, self._flat, self._chance_scale)
+            self._compiled.tile_steps(sums, self._state, frame == 2, with_texture, self.flat, self._chance_scale)
         else:
             if with_texture:
                 self._measure_texture(sums, first=frame == 2)
@@ -84,7 +84,7 @@ class TileSteps:
         np.abs(sums[OWN] - sums[SHARED], out=unshared)
         self._averages += (latest - self._averages) >> (0 if first else TEXTURE_SHIFT)
         # Just after a change of light or a move, the average lags behind the present texture.
-        np.add(np.maximum(self.texture, gradients >> 1), self.noise + self._flat, out=self._divisor)
+        np.add(np.maximum(self.texture, gradients >> 1), self.noise + self.flat, out=self._divisor)
 
     def _measure_steps(self, sums: Ints) -> None:
         steps = self.steps
@@ -118,6 +118,10 @@ class TileMotion:
     def restart(self) -> None:
         """Treat the next frame as the first."""
         self._frames = 0
+
+    def textured(self, times: int) -> Mask:
+        """The tiles with over so many times a flat one's texture."""
+        return self.texture > times**2 * self._tiles.flat
 
     def feed(self, grey: Grey) -> None:
         self._frames += 1

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from breathcam.dsp import kernel
 from breathcam.dsp.pyramid import LARGEST_STEP, PIXEL_BITS, chance_step
-from breathcam.dsp.tiles import Grid
+from breathcam.dsp.tiles import Grid, Mask
 from breathcam.frame import Grey
 
 # A tile is summed into so many rows, each in two halves: along a whole row, folds would average out.
@@ -69,7 +69,6 @@ class RowChanges:
         self._columns, self._rows = _Rows(grid.columns, grid.rows), _Rows(grid.rows, grid.columns)
         self._flat = round(2 * ROWS * (2 * FLAT_SLOPE * HALF_ROW * self._scale**2) ** 2) << SLOPE_BITS
         self._gain = 2 * self._scale << PIXEL_BITS - SPARE_BITS  # a weight spans two rows
-        self._frames = 0
         self._now = np.zeros((2, grid.count), np.int64)
         self._across, self._down = self._now[0].reshape(grid.shape).T, self._now[1].reshape(grid.shape)
         self._residual = np.zeros(grid.count, np.int64)
@@ -78,7 +77,19 @@ class RowChanges:
         self._before, self._divisor = state[2:4], state[4]
         self.light = state[5]  # each tile's summed grey values, plus one
         self.chance = state[6]  # see chance_step
+        self.restart()
+
+    def restart(self) -> None:
+        """Treat the next frame as the first."""
+        self._frames = 0
+        for values in (self._state, self._rows.planes, self._columns.planes):
+            values.fill(0)
         self._divisor[:] = self.light[:] = 1
+
+    def textured(self, times: int) -> Mask:
+        """The tiles with over so many times a flat one's slope."""
+        textured: Mask = self._divisor > (times**2 + 1) * self._flat
+        return textured
 
     def feed(self, grey: Grey) -> None:
         grey = self._grid.crop(grey)

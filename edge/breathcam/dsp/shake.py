@@ -5,8 +5,8 @@ import numpy as np
 
 from breathcam.dsp import kernel
 from breathcam.dsp.arrays import Ints
-from breathcam.dsp.level_sums import LEVEL_BITS
 from breathcam.dsp.pyramid import LARGEST_STEP, PIXEL_BITS, TileMotion
+from breathcam.dsp.rows import RowChanges
 from breathcam.dsp.tiles import Grid
 from breathcam.frame import Frame, Grey
 
@@ -34,9 +34,10 @@ LEAST_EXPLAINED = 12
 CLEAR_ZONES, CLEARLY = 8, 4
 # The most that one frame counts for in a zone, so that a key frame cannot begin a shake.
 MOST_A_FRAME = 56 << WEIGHT_BITS
-# Grey values, rms. Weaker texture may be noise that a codec carries from frame to frame, and that no shake moves.
+# Times the texture of a flat tile, about one grey value. Weaker texture may be noise that a codec carries from
+# frame to frame, and that no shake moves.
 # Such a channel learns how much of the expected move it really makes, over 2**7 frames, with GAIN_BITS fractional bits.
-SURE_TEXTURE = 1.0
+SURE_TEXTURE = 4
 GAIN_SHIFT, GAIN_BITS = 7, 8
 # Frames' worth of a channel's misses that hold its gain at the first guess.
 GAIN_DOUBT = 4
@@ -47,9 +48,10 @@ UNSURE_SHIFT = 8
 class ShakeRemover:
     """Fits a shift and a turn to all steps, by least squares that shuts out whatever moves on its own."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, probe: TileMotion | RowChanges) -> None:
+        """`probe` measures as the steps were measured, and is used for nothing else."""
         self._grid, self._compiled = grid, kernel.kernel_for(grid)
-        self._probe = TileMotion(grid)
+        self._probe = probe
         self._earlier: Grey | None = None
         self._calibrated = -np.inf
         self._valid_for = CALIBRATE_SECONDS
@@ -156,7 +158,6 @@ class ShakeRemover:
             answer[:] = np.clip(
                 (self._probe.steps - steps) >> (PIXEL_BITS - ANSWER_BITS), -2 << ANSWER_BITS, 2 << ANSWER_BITS
             )
-        sure = self._probe.texture > round((SURE_TEXTURE * self._grid.tile / 2 * 2**LEVEL_BITS) ** 2)
-        self._sure = np.tile(sure, 2)
+        self._sure = np.tile(self._probe.textured(SURE_TEXTURE), 2)
         self._votes = np.where(self._sure, FINEST_MISS**2 << WEIGHT_BITS, FINEST_MISS**2 << WEIGHT_BITS - UNSURE_SHIFT)
         answers[2] = (answers[0] * self._swirl[0] + answers[1] * self._swirl[1]) // self._grid.columns

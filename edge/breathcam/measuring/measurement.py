@@ -26,4 +26,5 @@ class Measurement:
     fresh: bool  # the frame differs from the one before
     brightness: int  # the picture's mean grey value
     detailed: int  # how many tiles show any detail
+    sharpness: int = 0  # see `sharpness`; 0 in a black box that did not keep it
     quarters: Quarters | None = None  # a monitor's measurements of one grid all have them, or none does

@@ -9,9 +9,8 @@ from breathcam.frame import Frame
 from breathcam.measuring.looks import Looks
 from breathcam.measuring.measurement import Measurement
 from breathcam.measuring.quarters import Quarters, Rounder
+from breathcam.measuring.sharpness import sharpness
 from breathcam.measuring.unshaker import Unshaker
-
-_NO_SHAKE = np.zeros(2, np.int32)
 
 
 class Measurer:
@@ -23,21 +22,31 @@ class Measurer:
         motion = RowChanges(grid) if estimator == "pic" else TileMotion(grid, quartered=grid.tile == TILE)
         self._motion, self._quarters = motion, motion.quarters if isinstance(motion, TileMotion) else None
         self._rounder = Rounder(grid.quartered.count)
-        # Measuring the shake would take much of what `pic` saves.
-        self._unshaker = Unshaker(grid, motion) if isinstance(motion, TileMotion) else None
+        self._unshaker = Unshaker(grid, motion)
         self._looks = Looks(grid)
 
     def measure(self, frame: Frame) -> Measurement:
         motion, looks, unshaker = self._motion, self._looks, self._unshaker
-        fresh = looks.is_fresh(frame.grey)
-        frame = unshaker.before_measuring(frame) if unshaker else frame
+        fresh, sharp = looks.is_fresh(frame.grey), sharpness(frame.grey)
+        frame = unshaker.before_measuring(frame)
         motion.feed(frame.grey)
         changed = looks.changed(frame.grey, frame.t)
-        shake = unshaker.after_measuring(frame, changed) if unshaker else _NO_SHAKE
+        shake = unshaker.after_measuring(frame, changed)
         steps, chance, light = (values.astype(np.int32) for values in (motion.steps, motion.chance, motion.light))
         quarters = self._measure_quarters(shaken=any(shake.tolist()))
         return Measurement(
-            frame.t, self.grid, steps, chance, light, shake, changed, fresh, looks.brightness, looks.detailed, quarters
+            frame.t,
+            self.grid,
+            steps,
+            chance,
+            light,
+            shake,
+            changed,
+            fresh,
+            looks.brightness,
+            looks.detailed,
+            sharp,
+            quarters,
         )
 
     def _measure_quarters(self, *, shaken: bool) -> Quarters | None:

@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from breathcam.dsp.pyramid import PIXEL_BITS, TileMotion
+from breathcam.dsp.rows import RowChanges
 from breathcam.dsp.shake import ShakeRemover
 from breathcam.dsp.tiles import Grid
 from breathcam.frame import Frame
@@ -16,8 +17,8 @@ NEW_TEXTURE = 2 * 255
 
 
 class Unshaker:
-    def __init__(self, grid: Grid, motion: TileMotion) -> None:
-        self._motion, self._remover, self.steadier = motion, ShakeRemover(grid), Steadier()
+    def __init__(self, grid: Grid, motion: TileMotion | RowChanges) -> None:
+        self._motion, self._remover, self.steadier = motion, ShakeRemover(grid, type(motion)(grid)), Steadier()
         self._leftover = Leftover(grid.count)
 
     def before_measuring(self, frame: Frame) -> Frame:

@@ -1,8 +1,8 @@
 """A simulated sleeper and room, for the demo, the tests and the benchmarks."""
 
 from breathcam.sources.simulator.breathing import Manner, Pause, Shallow, Sigh
-from breathcam.sources.simulator.camera import Codec, Denoiser, Grain, Stage
-from breathcam.sources.simulator.draughts import Curtain, Dust, Flame, Leaves
+from breathcam.sources.simulator.camera import Codec, Denoiser, Grain, Smear, Stage
+from breathcam.sources.simulator.draughts import Curtain, Dust, Flame, Leaves, Thread
 from breathcam.sources.simulator.effects import (
     Arm,
     Bands,
@@ -19,9 +19,11 @@ from breathcam.sources.simulator.painting import Bedding
 from breathcam.sources.simulator.scene import DEMO, Scene
 from breathcam.sources.simulator.sleeper import Build, Pose, Roll, Twitch
 from breathcam.sources.simulator.swings import Draught, Steps, Sway, Swing
+from breathcam.sources.simulator.warps import Dots, Fidget, Lens, Pan, Rocking
 
 __all__ = [
-    "DEMO", "Arm", "Bands", "Bedding", "Build", "Clock", "Codec", "Curtain", "Denoiser", "Draught", "Dust", "Effect",
-    "Flame", "Flicker", "Grain", "Lamp", "Leaves", "Manner", "Pause", "Pose", "Roll", "Scene", "Shadow", "Shake",
-    "Shallow", "Sigh", "Stage", "Steps", "Sway", "Swing", "Toy", "Twitch", "printed_clock",
+    "DEMO", "Arm", "Bands", "Bedding", "Build", "Clock", "Codec", "Curtain", "Denoiser", "Dots", "Draught", "Dust",
+    "Effect", "Fidget", "Flame", "Flicker", "Grain", "Lamp", "Leaves", "Lens", "Manner", "Pan", "Pause", "Pose",
+    "Rocking", "Roll", "Scene", "Shadow", "Shake", "Shallow", "Sigh", "Smear", "Stage", "Steps", "Sway", "Swing",
+    "Thread", "Toy", "Twitch", "printed_clock",
 ]  # fmt: skip

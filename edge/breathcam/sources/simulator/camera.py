@@ -1,17 +1,14 @@
 """What a camera does to its pictures after the sensor."""
 
-import shutil
-import subprocess
-import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import chain
-from pathlib import Path
 
+import av
 import cv2
 import numpy as np
 
-from breathcam.errors import InputError
 from breathcam.frame import Grey
 from breathcam.sources.simulator.painting import Picture, as_picture
 
@@ -60,7 +57,7 @@ class Denoiser:
 
 @dataclass(frozen=True, slots=True)
 class Codec:
-    """Real H.264, by ffmpeg. A higher `crf` is coarser; `key_frames` is the number of frames from one to the next."""
+    """Real H.264. A higher `crf` is coarser; `key_frames` is the number of frames from one to the next."""
 
     crf: float = 25
     key_frames: int = 30
@@ -68,26 +65,46 @@ class Codec:
     b_frames: int = 0
 
     def __call__(self, pictures: Iterator[Grey], fps: float) -> Iterator[Grey]:
-        if not shutil.which("ffmpeg"):
-            raise InputError("a simulated codec needs ffmpeg: run 'sudo apt install ffmpeg'")
-        first, ffmpeg, raw = next(pictures), ["ffmpeg", "-v", "error", "-threads", "1"], "-f rawvideo -pix_fmt gray"
-        encode = f"{raw} -s {first.shape[1]}x{first.shape[0]} -r {fps} -i - -c:v libx264 -threads 1 -pix_fmt yuv420p"
-        encode += f" -preset {self.preset} -crf {self.crf} -bf {self.b_frames} -sc_threshold 0 -g {self.key_frames}"
-        with tempfile.TemporaryDirectory() as folder:
-            path = str(Path(folder) / "scene.h264")
-            with subprocess.Popen([*ffmpeg, *encode.split(), path], stdin=subprocess.PIPE) as encoder:
-                assert encoder.stdin
-                for picture in chain([first], pictures):
-                    encoder.stdin.write(picture.tobytes())
-            if encoder.returncode:
-                raise InputError("ffmpeg could not encode the scene: it needs libx264, and sides of even length")
-            with subprocess.Popen([*ffmpeg, "-i", path, *raw.split(), "-"], stdout=subprocess.PIPE) as decoder:
-                assert decoder.stdout
-                try:
-                    while data := decoder.stdout.read(first.size):
-                        yield np.frombuffer(data, np.uint8).reshape(first.shape)
-                finally:
-                    decoder.kill()
+        decoder = av.CodecContext.create("h264", "r")
+        decoder.thread_count = 1
+        for packet in chain(self._packets(pictures, fps), [None]):
+            for frame in decoder.decode(packet):
+                plane = frame.planes[0]
+                luma = np.frombuffer(plane, np.uint8).reshape(plane.height, -1)[:, : plane.width]
+                yield np.asarray(cv2.addWeighted(luma, 255 / 219, luma, 0, -16 * 255 / 219), np.uint8)
+
+    def _packets(self, pictures: Iterator[Grey], fps: float) -> Iterator[av.Packet]:
+        first, encoder = next(pictures), av.CodecContext.create("libx264", "w")
+        assert isinstance(encoder, av.VideoCodecContext)
+        encoder.height, encoder.width = height, width = first.shape
+        encoder.framerate = rate = Fraction(fps).limit_denominator(100)
+        encoder.time_base, encoder.pix_fmt, encoder.thread_count = 1 / rate, "yuv420p", 1
+        options = {"preset": self.preset, "crf": self.crf, "bf": self.b_frames, "g": self.key_frames, "sc_threshold": 0}
+        encoder.options = {name: str(value) for name, value in options.items()}
+        planes = np.full((height * 3 // 2, width), 128, np.uint8)
+        for number, picture in enumerate(chain([first], pictures)):
+            cv2.convertScaleAbs(picture, planes[:height], 219 / 255, 16)  # H.264's range of grey
+            frame = av.VideoFrame.from_ndarray(planes, "yuv420p")
+            frame.pts = number
+            yield from encoder.encode(frame)
+        yield from encoder.encode(None)
+
+
+@dataclass(frozen=True, slots=True)
+class Smear:
+    """A packet is lost about `every` so many seconds. One row is then drawn down the picture until a key frame."""
+
+    every: float = 6
+    key_frame_seconds: float = 2
+    seed: int = 0
+
+    def __call__(self, pictures: Iterator[Grey], fps: float) -> Iterator[Grey]:
+        rng, top = np.random.default_rng(self.seed), None
+        for number, grey in enumerate(pictures):
+            top = top if number % max(round(self.key_frame_seconds * fps), 1) else None
+            if rng.random() < 1 / (self.every * fps):
+                top = min(top or len(grey), int(rng.integers(1, len(grey))))
+            yield grey if top is None else np.vstack([grey[:top], grey[top : top + 1].repeat(len(grey) - top, 0)])
 
 
 @dataclass(frozen=True, slots=True)

@@ -112,3 +112,27 @@ class Dust:
                 patch, across, down = patch_around(picture, x * width + dx, y * height + dy, radius + 2)
                 patch += self.brightness * np.clip((radius - np.hypot(across, down)) / 1.5, 0, 1)
         return picture
+
+
+@dataclass(frozen=True, slots=True)
+class Thread:
+    """A lit cobweb near the lens, from `at` on. It crosses the middle row at `x`, and bellies out by about `pixels`."""
+
+    x: float = 0.45
+    sway: Swing = Draught(0.4)
+    pixels: float = 5
+    slant: float = 0.4  # pixels across for each one down
+    width: float = 3
+    brightness: float = 50
+    at: float = 0
+
+    def __call__(self, picture: Picture, t: float) -> Picture:
+        if t >= self.at:
+            height, width = picture.shape
+            rows = np.arange(height)[:, None]
+            middle = self.x * width + self.slant * (rows - height / 2)
+            middle += self.pixels * self.sway(t) * np.sin(np.pi * rows / height)
+            columns = middle.astype(int) + np.arange(-(reach := int(3 * self.width) + 1), reach + 1)
+            glow = self.brightness * np.exp(-np.square((columns - middle) / self.width))
+            picture[rows, columns.clip(0, width - 1)] += glow
+        return picture

@@ -61,7 +61,8 @@ class Flicker:
     depth: float = 0.05
 
     def __call__(self, picture: Picture, t: float) -> Picture:
-        picture *= 1 + np.linspace(1, 0.3, picture.shape[1], dtype=np.float32) * (self.depth * self.sway(t))
+        side = 1 - np.arange(picture.shape[1], dtype=np.float32) * np.float32(0.7 / picture.shape[1])
+        picture *= 1 + side * np.float32(self.depth * self.sway(t))
         return picture
 
 
@@ -75,7 +76,7 @@ class Bands:
 
     def __call__(self, picture: Picture, t: float) -> Picture:
         rows = np.linspace(0, self.count, len(picture), dtype=np.float32)[:, None]
-        picture *= 1 + self.depth * np.sin(2 * np.pi * (rows - self.hz * t))
+        picture *= (1 + self.depth * np.sin(2 * np.pi * (rows - self.hz * t))).astype(np.float32)
         return picture
 
 

@@ -1,0 +1,1 @@
+"""Fits the detector's two models on the simulator."""
