@@ -29,7 +29,7 @@ def test_the_core_imports_only_what_lies_below_it(folder):
     assert not {name[0] for name in used} & OUTSIDE_WORLD
 
 
-def test_the_judge_sees_no_pixels():
-    used = [".".join(name) for name in imports("estimators/judge")]
+def test_the_detector_sees_no_pixels():
+    used = [".".join(name) for name in imports("estimators/detector")]
     assert "breathcam.measuring.measurement.Measurement" in used
     assert not [name for name in used if name.startswith(("breathcam.frame", "breathcam.measuring.measurer", "cv2"))]

@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bench.training.hazards import with_hazard
 from bench.training.rooms import enliven, film, impostors, spread
+from breathcam.frame import Region
 from breathcam.profiles import PROFILES
 from breathcam.sources.simulator import (
     Arm,
@@ -25,7 +27,7 @@ from breathcam.sources.simulator import (
 )
 
 STILL_AFTER_A_TURN = ("lost", "company", "couple")
-KINDS = ("apnea", "sleep", "empty", *STILL_AFTER_A_TURN)
+KINDS = ("apnea", "sleep", "empty", *STILL_AFTER_A_TURN, "hazard")
 RATES = {"infant": (20, 75), "child": (14, 40), "adult": (8, 26)}
 # Seconds that the monitor gets to find the breathing before anything else happens.
 LEAD_IN = 40
@@ -40,6 +42,8 @@ LOST_SECONDS = 66
 FAINTEST = 0.4
 # Smaller than a camera's, since a codec takes long. The sleeper is drawn larger to make up for it.
 RICH_SIZE = 448, 320
+# The sleeper's side of a shared bed.
+OWN_SIDE = Region(0, 0, 0.65, 1)
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,15 @@ def episode(kind: str, seed: int) -> Episode:
         effects=_impostors(rng, scene.pose, latest=apnea.at + limit),
         neighbour=_neighbour(rng, rng.uniform(LEAD_IN - 8, apnea.at)) if rng.random() < 0.15 else None,
     )
-    return Episode(kind, profile, scene, apnea)
+    return Episode(kind, profile, replace(scene, neighbour=None, effects=()) if kind == "hazard" else scene, apnea)
+
+
+def drawn(kind: str, seed: int, *, rich: bool) -> Episode:
+    chosen = enriched(episode(kind, seed)) if rich else episode(kind, seed)
+    if kind != "hazard" or not chosen.apnea:
+        return chosen
+    rng = np.random.default_rng([10, seed])
+    return replace(chosen, scene=with_hazard(rng, chosen.scene, PROFILES[chosen.profile], chosen.apnea.at))
 
 
 def enriched(plain: Episode) -> Episode:

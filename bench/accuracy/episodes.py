@@ -9,10 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.accuracy.episode_generator import KINDS, STILL_AFTER_A_TURN, Episode, enriched, episode
-from bench.judge.lessons import measure
-from bench.training.workers import add_worker_options, cached, spread_out
-from breathcam.estimators import ESTIMATORS, JUDGED
+from bench.accuracy.episode_generator import KINDS, OWN_SIDE, STILL_AFTER_A_TURN, Episode, drawn
+from bench.accuracy.hard_episodes import HARD
+from bench.accuracy.intervals import per_hour, share
+from bench.training.scenes import measured
+from bench.training.workers import add_worker_options, spread_out
+from breathcam.estimators import ESTIMATORS, TRACKED
 from breathcam.monitor import Event, Line, Monitor, Reading, Settings, Timing
 from breathcam.monitor.gate import ENDS_AFTER
 from breathcam.monitor.lines import ALARMING
@@ -38,9 +40,11 @@ class Score:
     faults: list[str] = field(default_factory=list)
 
 
-def play(chosen: Episode, estimator: str) -> list[Line]:
-    monitor = Monitor(Settings(chosen.profile, estimator))
-    return [line for frame in chosen.scene.frames() for line in monitor.feed(frame)]
+def play(chosen: Episode, estimator: str, cache: Path | None = None, *, box: bool = False) -> list[Line]:
+    monitor = Monitor(Settings(chosen.profile, estimator, OWN_SIDE if box and chosen.scene.neighbour else None))
+    if not cache or estimator not in TRACKED:
+        return [line for frame in chosen.scene.frames() for line in monitor.feed(frame)]
+    return [line for each in measured(chosen.scene, (estimator,), cache)[estimator] for line in monitor.replay(each)]
 
 
 def score(chosen: Episode, seed: int, lines: list[Line]) -> Score:
@@ -84,62 +88,52 @@ def score(chosen: Episode, seed: int, lines: list[Line]) -> Score:
     return result
 
 
-def _play_and_score(estimator: str, rich: bool, cache: Path | None, job: tuple[str, int]) -> Score:
-    chosen = enriched(episode(*job)) if rich else episode(*job)
-    if not cache or estimator not in JUDGED:
-        return score(chosen, job[1], play(chosen, estimator))
-    name = "-".join(map(str, (*job, "rich" if rich else "plain", estimator)))
-    measurements = cached(cache, name, lambda: measure(chosen.scene, (estimator,))[estimator])
-    monitor = Monitor(Settings(chosen.profile, estimator))
-    return score(chosen, job[1], [line for measurement in measurements for line in monitor.replay(measurement)])
+def _play_and_score(args: argparse.Namespace, job: tuple[str, int, bool]) -> Score:
+    kind, seed, rich = job
+    chosen = drawn(kind, seed, rich=rich)
+    return score(chosen, seed, play(chosen, args.estimator, args.cache, box=args.box))
 
 
 def report(scores: list[Score]) -> str:
-    by_kind = ([score for score in scores if score.kind == kind] for kind in KINDS)
-    apneas, sleeps, empties, losts, companies, couples = by_kind
     rows = []
-    if apneas:
-        armed = [score for score in apneas if not score.unarmed]
-        delays = [score.delay for score in armed if score.delay is not None]
-        on_time = sum(abs(delay) <= ON_TIME for delay in delays)
-        spread = "{:.1f} s median, {:.1f} s at most".format(*np.percentile(delays or [np.nan], [50, 100]))
-        rows += [
-            f"apneas that began while it was armed: {len(armed)} of {len(apneas)}",
-            f"those with an alarm, held: {len(delays)}",
-            f"alarm delay after the limit: {spread}; {on_time} within {ON_TIME} s",
-            f"false rate in apneas: {sum(score.false_rate_seconds for score in apneas)} s",
-            f"false alarms around apneas: {sum(score.false_alarms for score in apneas)}",
-        ]
-    if sleeps:
-        hours, alarms = (
-            sum(score.guarded_seconds for score in sleeps) / 3600 or np.nan,
-            sum(score.false_alarms for score in sleeps),
-        )
-        errors = np.abs([error for score in sleeps for error in score.errors])
-        rows += [
-            f"sleepers never found: {sum(score.unarmed for score in sleeps)} of {len(sleeps)}",
-            f"false alarms in ordinary sleep: {alarms} in {hours:.1f} h armed ({alarms / hours:.2f} an hour)",
-            f"rate in sleep: MAE {errors.mean():.2f} breaths/min, in {len(errors) / hours / 3600:.0%} of seconds",
-        ]
-    if empties:
-        seconds = sum(score.false_rate_seconds for score in empties)
-        rooms = sum(score.false_rate_seconds > 0 for score in empties)
-        rows.append(f"false rate in empty rooms: {seconds} s, in {rooms} of {len(empties)}")
-    rows += _still_after_a_turn("sleepers who lay still after a turn", losts)
-    rows += _still_after_a_turn("sleepers who did so beside someone else", companies)
-    rows += _still_after_a_turn("sleepers who did so beside a partner", couples)
+    for kind in KINDS:
+        if some := [score for score in scores if score.kind == kind]:
+            figures = {"sleep": _of_sleep, "empty": _of_empty_rooms}.get(kind, _of_pauses)(some)
+            rows += [f"{kind}:", *(f"  {name}: {value}" for name, value in figures.items())]
     return "\n".join(rows)
 
 
-def _still_after_a_turn(title: str, scores: list[Score]) -> list[str]:
-    if not (armed := [score for score in scores if not score.unarmed]):
-        return []
+def _of_pauses(scores: list[Score]) -> dict[str, str]:
+    """A sleeper who was never armed gets no alarm, no less than one who is missed."""
+    armed = [score for score in scores if not score.unarmed]
     delays = [score.delay for score in armed if score.delay is not None]
-    return [
-        f"{title}, while it was armed: {len(armed)} of {len(scores)}",
-        f"those with an alarm, held: {len(delays)}; {sum(delay <= ON_TIME for delay in delays)} on time",
-        f"those with a false rate: {sum(score.false_rate_seconds > 0 for score in armed)}",
-    ]
+    early = ON_TIME if scores[0].kind not in STILL_AFTER_A_TURN else np.inf
+    return {
+        "ended in an alarm": share(sum(score.delay is not None for score in scores), len(scores)),
+        "unarmed when the pause began": share(len(scores) - len(armed), len(scores)),
+        "missed while armed": share(len(armed) - len(delays), len(armed)),
+        f"on time within {ON_TIME} s": share(sum(-early <= delay <= ON_TIME for delay in delays), len(armed)),
+        "with a false alarm": share(sum(score.false_alarms > 0 for score in scores), len(scores)),
+        "with a false rate": _false_rates(scores),
+    }
+
+
+def _of_sleep(scores: list[Score]) -> dict[str, str]:
+    seconds, errors = sum(each.guarded_seconds for each in scores), [abs(e) for each in scores for e in each.errors]
+    return {
+        "never armed": share(sum(score.unarmed for score in scores), len(scores)),
+        "false alarms": per_hour(sum(score.false_alarms for score in scores), seconds / 3600),
+        "rate": f"MAE {np.mean(errors or np.nan):.2f} breaths/min, in {len(errors) / max(seconds, 1):.0%} of seconds",
+    }
+
+
+def _of_empty_rooms(scores: list[Score]) -> dict[str, str]:
+    return {"with a rate": _false_rates(scores)}
+
+
+def _false_rates(scores: list[Score]) -> str:
+    seconds = [score.false_rate_seconds for score in scores]
+    return f"{share(sum(map(bool, seconds)), len(scores))}; {sum(seconds)} s in all"
 
 
 def main() -> None:
@@ -148,12 +142,14 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=100, help="episodes of each kind")
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--estimator", choices=ESTIMATORS, default="pyramid")
-    parser.add_argument("--rich", action="store_true", help="draw on the whole simulator, codec too (needs ffmpeg)")
+    parser.add_argument("--rich", action="store_true", help="draw on the whole simulator, codec too")
+    parser.add_argument("--box", action="store_true", help="watch only the sleeper's side of a shared bed")
+    parser.add_argument("--hard", action="store_true", help="play the episodes that are known to be hard instead")
     add_worker_options(parser)
     args = parser.parse_args()
-    jobs = [(kind, args.first_seed + number) for kind in args.kinds for number in range(args.count)]
-    scores = []
-    for result in spread_out(partial(_play_and_score, args.estimator, args.rich, args.cache), jobs, args.jobs):
+    fresh = [(kind, args.first_seed + number, args.rich) for kind in args.kinds for number in range(args.count)]
+    jobs, scores = [job for job in HARD if job[0] in args.kinds] if args.hard else fresh, []
+    for result in spread_out(partial(_play_and_score, args), jobs, args.jobs):
         scores.append(result)
         if result.faults:
             print(f"{result.kind} {result.seed}: {'; '.join(result.faults)}", file=sys.stderr, flush=True)

@@ -10,10 +10,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bench.accuracy.episode_generator import LEAD_IN, enriched, episode
-from bench.judge.lessons import measure
+from bench.training.scenes import measured
 from breathcam.dsp.arrays import TINY, Floats, likeness
 from breathcam.dsp.tiles import Mask
-from breathcam.estimators.judge.pattern import MEMBERS
+from breathcam.estimators.detector.spatial_filter import MEMBERS
 from breathcam.sources.simulator import Scene, Shallow
 
 # Seconds before anything else happens in an episode. The fit for each part of them is made on the other parts.
@@ -36,7 +36,7 @@ def true_and_seen_in(spell: Shallow, scene: Scene) -> tuple[Floats, Floats, Floa
 
 
 def _moves(scene: Scene, start: float, end: float) -> tuple[Floats, Floats, Floats]:
-    measurements = [each for each in measure(scene, ("pyramid",))["pyramid"] if start <= each.t < end]
+    measurements = [each for each in measured(scene, ("pyramid",), None)["pyramid"] if start <= each.t < end]
     lag = max(round(30 * scene.fps / (scene.rate or 60)), 1)
     places = np.cumsum([each.steps.ravel() for each in measurements], 0, float)
     levels = np.array([scene.breath(each.t) for each in measurements])

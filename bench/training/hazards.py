@@ -1,4 +1,4 @@
-"""Seeded random troubles that cross the sleeper or take in the whole picture: lens, bed, threads, dots, lost packets."""
+"""Seeded random troubles that cross the sleeper, or take in the whole picture."""
 
 from dataclasses import replace
 

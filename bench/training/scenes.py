@@ -1,4 +1,4 @@
-"""The scenes that both models are fitted on. Every seed draws from one mixture, so any run of seeds is a fair sample."""
+"""The scenes that both models are fitted on. Every seed draws from one mixture, so any seeds are a fair sample."""
 
 from dataclasses import dataclass, replace
 from hashlib import sha256
@@ -43,7 +43,7 @@ def draw(rng: Rng, shares: dict[T, float]) -> T:
 def training_scene(seed: int) -> TrainingScene:
     rng = np.random.default_rng([14, seed])
     profile, who = draw(rng, {"infant": 0.6, "child": 0.1, "adult": 0.3}), draw(rng, SLEEPERS)
-    scene = _sleeper(rng, profile, seed)
+    scene = sleeper(rng, profile, seed)
     if who == "pausing":
         scene = eventful(rng, replace(scene, seconds=PAUSING_SECONDS * slowness(scene.rate or 60)))
     elif who == "still":
@@ -57,7 +57,7 @@ def training_scene(seed: int) -> TrainingScene:
     return TrainingScene(profile, _room(rng, scene, PROFILES[profile], troubled=who in ("nobody", "still")))
 
 
-def _sleeper(rng: Rng, profile: str, seed: int) -> Scene:
+def sleeper(rng: Rng, profile: str, seed: int) -> Scene:
     slowest, fastest = PROFILES[profile].slowest_rate, PROFILES[profile].fastest_rate
     close, size = rng.random() < (0.25 if profile == "adult" else 0.04), draw(rng, SIZES)
     scale = spread(rng, 1.6, 6) if close else spread(rng, 0.6, 1.7)

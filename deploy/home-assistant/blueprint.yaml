@@ -196,7 +196,7 @@ variables:
     missing: Home Assistant has started and the monitor is offline.
     unguarded: The monitor has not found breathing again. It is not armed, and will raise no alarm.
     two_chests: >-
-      The monitor sees two chests, or something that moves like one, and may be guarding the wrong one.
+      The monitor sees two chests and guards both, so the other one can raise a false alarm.
       Draw a box around the sleeper on its aiming page.
     storage: The monitor cannot save its state, and may forget an alarm if it restarts. Check its SD card.
     sounder: The monitor cannot use its own buzzer, speaker or button. Check them.

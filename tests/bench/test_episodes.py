@@ -6,6 +6,7 @@ import pytest
 
 from bench.accuracy.episode_generator import Episode, episode
 from bench.accuracy.episodes import report, score
+from bench.accuracy.intervals import per_hour, share
 from breathcam.monitor import Event, EventKind, Reading, State
 from breathcam.sources.simulator import Pause, Scene
 
@@ -42,14 +43,14 @@ def test_an_alarm_that_came_too_soon_is_neither_missed_nor_on_time(alarm_at):
     pause = Pause(30.7, 39)
     result = score(Episode("apnea", "infant", Scene(80, pauses=(pause,)), pause), 0, said(alarm_at))
     assert result.faults == [f"false alarm at {alarm_at:.0f} s"]
-    assert "; 0 within 3 s" in report([result])
+    assert "on time within 3 s: 0 of 1" in report([result])
 
 
 @pytest.mark.parametrize(("alarm_at", "faults"), [(40, []), (63, []), (66, ["late"]), (None, ["missed"])])
 def test_after_a_turn_any_alarm_up_to_the_searchs_limit_is_on_time(alarm_at, faults):
     result = score(replace(STOPS, kind="lost"), 0, said(alarm_at))
     assert result.faults == faults
-    assert f"; {int(not faults)} on time" in report([result])
+    assert f"on time within 3 s: {int(not faults)} of 1" in report([result])
 
 
 def test_a_seed_fixes_the_episode():
@@ -60,4 +61,18 @@ def test_a_seed_fixes_the_episode():
 def test_a_bedfellows_rate_in_place_of_the_alarm_is_reported(kind):
     result = score(replace(STOPS, kind=kind), 0, said(rate_until=70))
     assert result.faults == ["missed", "32 s of false rate"]
-    assert report([result]).endswith("held: 0; 0 on time\nthose with a false rate: 1")
+    assert "missed while armed: 1 of 1" in report([result])
+    assert "with a false rate: 1 of 1, 100.0% (2.5% to 100.0%); 32 s in all" in report([result])
+
+
+def test_a_sleeper_who_is_never_armed_counts_among_those_without_an_alarm():
+    unarmed = [Reading(t, State.SEARCHING, None, 0, False, False) for t in range(80)]
+    text = report([score(STOPS, 0, said(51)), score(STOPS, 1, unarmed)])
+    assert "ended in an alarm: 1 of 2" in text
+    assert "unarmed when the pause began: 1 of 2" in text
+    assert "missed while armed: 0 of 1" in text
+
+
+def test_the_intervals_are_the_exact_ones():
+    assert share(2, 400) == "2 of 400, 0.5% (0.1% to 1.8%)"
+    assert per_hour(3, 2) == "3 in 2.0 h, 1.50 an hour (0.31 to 4.38)"

@@ -21,16 +21,14 @@ from breathcam.dsp.tiles import Grid
 from breathcam.errors import InputError
 from breathcam.frame import Region
 from breathcam.measuring.measurement import Measurement
-from breathcam.measuring.quarters import Rounder
 from breathcam.monitor import Command, Event, EventKind, Reading, Saved, Timing
 
 LABEL = Label("adult", "pic", Timing(apnea_seconds=12), EventKind.APNEA_START, 101, "2026-01-02T03:04:05+00:00")
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 
 
-def reel(seed=0, frames=3, shape=(2, 3), quartered=True):
+def reel(seed=0, frames=3, shape=(2, 3)):
     rng, grid = np.random.default_rng(seed), Grid(*shape, 32)
-    rounder, count = Rounder(4 * grid.count), 4 * grid.count
 
     def ints(low, high, *size):
         return rng.integers(low, high, size, np.int32, endpoint=True)
@@ -47,9 +45,7 @@ def reel(seed=0, frames=3, shape=(2, 3), quartered=True):
             bool(n % 3),
             120,
             grid.count,
-            rounder.rounded(ints(-LARGEST_STEP, LARGEST_STEP, 2, count), 2 ** ints(0, 18, count))
-            if quartered
-            else None,
+            int(ints(0, 1 << 24)),
         )
         for n in range(frames)
     ]
@@ -70,9 +66,9 @@ GOOD = file.join(LABEL, [file.block(reel())])
 
 
 @seeded
-@given(st.integers(0, 999), st.integers(0, 9), st.tuples(st.integers(2, 5), st.integers(2, 9)), st.booleans())
-def test_a_reel_comes_back_exactly(seed, frames, shape, quartered):
-    original = reel(seed, frames, shape, quartered)
+@given(st.integers(0, 999), st.integers(0, 9), st.tuples(st.integers(2, 5), st.integers(2, 9)))
+def test_a_reel_comes_back_exactly(seed, frames, shape):
+    original = reel(seed, frames, shape)
     np.testing.assert_equal(astuple(unpack(pack(original))), astuple(original))
 
 
@@ -96,34 +92,38 @@ def test_a_changed_byte_anywhere_is_refused(tmp_path):
     [
         (b"", "not a black box recording"),
         (b"\0\0\0\x18ftypmp42" * 9, "not a black box recording"),
-        (GOOD[:8] + b"\3\0" + GOOD[10:], "has format 3"),
+        (GOOD[:8] + b"\4\0" + GOOD[10:], "has format 4"),
         (GOOD + bytes(file.MOST_BYTES), "over 8 MB"),
         (file.join(LABEL, []), "damaged"),
         (file.join(LABEL, [file.block(replace(reel(), until=1e9))]), "damaged"),
         (file.join(LABEL, [file.block(reel())] * 2), "damaged"),
         (file.join(replace(LABEL, profile="cat"), [file.block(reel())]), "damaged"),
+        (
+            file.join(
+                LABEL, [file.block(replace(reel(), measurements=[replace(reel().measurements[0], sharpness=10**400)]))]
+            ),
+            "damaged",
+        ),
     ],
-    ids=["empty", "a video", "later format", "oversized", "no reels", "endless", "back in time", "unknown profile"],
+    ids=[
+        "empty",
+        "a video",
+        "later format",
+        "oversized",
+        "no reels",
+        "endless",
+        "back in time",
+        "unknown profile",
+        "sharp beyond all",
+    ],
 )
 def test_the_refusal_names_the_cause(tmp_path, data, words):
     assert words in refusal(tmp_path, data)
 
 
-@pytest.mark.parametrize("wrong", [(0, 0, -1), (0, 0, 24), (-32768, 0, 23), (0, 99, 23)])
-def test_a_quarter_that_cannot_have_been_measured_is_refused(tmp_path, wrong):
-    odd = reel()
-    odd.measurements[1].quarters[:, 3] = wrong
-    assert "damaged" in refusal(tmp_path, file.join(LABEL, [file.block(odd)]))
-
-
-def test_quarters_that_come_and_go_are_refused(tmp_path):
-    first = replace(reel(quartered=False), start=90, until=100, measurements=reel(quartered=False).measurements[:1])
-    assert "damaged" in refusal(tmp_path, file.join(LABEL, [file.block(first), file.block(reel())]))
-
-
 def blank_block(frames, shape, padding=0):
     facts = json.loads(pack(replace(reel(frames=0), start=100, until=100)))
-    facts |= {"grid": [*shape, 32], "frames": [[0] * 7] * frames, "padding": [[]] * padding}
+    facts |= {"grid": [*shape, 32], "frames": [[0] * 7] * frames, "sharpness": [0] * frames, "padding": [[]] * padding}
     packed = zlib.compress(json.dumps(facts).encode() + b"\n" + bytes(20 * frames * shape[0] * shape[1]), 1)
     return struct.pack("<I", len(packed)) + packed
 
@@ -180,7 +180,7 @@ def test_a_recording_of_format_1_from_before_the_key_inherited_still_plays():
 FORMAT_2 = Path(__file__).with_name("format2.breath")
 STORED = {
     "steps": 2847241321, "chance": 2668196694, "light": 1686900448, "shake": 1814242428, "changed": 233553062,
-    "quarters": 2846481310, "fresh": 429806845, "brightness": 4211394717, "detailed": 335348891,
+    "fresh": 429806845, "brightness": 4211394717, "detailed": 335348891,
 }  # fmt: skip
 
 

@@ -16,7 +16,6 @@ from breathcam.whole_file import draft_of
 from tests.support.broker import wait_until
 from tests.support.recording import Room
 from tests.support.service import SMALL
-from tests.support.spot import covered
 
 STOPS = Scene(50, size=SMALL, pauses=(Pause(20, 60),))
 
@@ -31,11 +30,6 @@ def test_a_recording_from_the_start_says_exactly_the_same(tmp_path, estimator):
     (path,) = room.close()
     assert path.name.endswith(".apnea_start.breath")
     assert replayed(path) == room.lines
-
-
-def test_breathing_that_shows_only_in_a_quarter_of_a_tile_is_replayed_too(tmp_path):
-    room = Room(tmp_path).play(covered(4).frames())
-    assert replayed(*room.close()) == room.lines
 
 
 def test_commands_regions_and_a_new_size_are_replayed(tmp_path):

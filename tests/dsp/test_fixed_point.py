@@ -10,7 +10,7 @@ from breathcam.dsp.level_sums import LEVEL_BITS, LaplacianLevel
 from breathcam.dsp.pyramid import LARGEST_STEP, TileMotion
 from breathcam.dsp.resample import EvenSteps
 from breathcam.dsp.rows import RowChanges
-from breathcam.estimators.judge.history import HZ
+from breathcam.estimators.detector.history import HZ
 from breathcam.measuring.measurement import LONGEST_GAP
 from breathcam.sources.simulator import Scene
 from tests.support.float_reference import (

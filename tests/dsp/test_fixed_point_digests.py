@@ -65,7 +65,7 @@ def test_chance(kind, expected):
 
 def test_shake_removal():
     grid, outputs = Grid.of((240, 320)), []
-    motion, remover = TileMotion(grid), ShakeRemover(grid)
+    motion, remover = TileMotion(grid), ShakeRemover(grid, TileMotion(grid))
     for number, picture in enumerate(shaking_pictures(240, 320)):
         motion.feed(picture)
         outputs += [remover.remove(Frame(picture, number / 10), motion.steps).copy(), motion.steps.copy()]

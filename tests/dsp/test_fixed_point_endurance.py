@@ -8,7 +8,7 @@ import pytest
 from breathcam.dsp.pyramid import CHOOSE_MEMORY_FRAMES
 from breathcam.dsp.resample import EvenSteps
 from breathcam.dsp.tiles import Grid
-from breathcam.estimators.judge.history import HZ
+from breathcam.estimators.detector.history import HZ
 from breathcam.measuring.measurement import LONGEST_GAP
 from breathcam.sources.simulator import Scene
 from tests.support.float_reference import FRONT_ENDS, PIXEL, run_front_end

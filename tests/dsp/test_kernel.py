@@ -18,7 +18,7 @@ from breathcam.dsp import kernel
 from breathcam.dsp.pyramid import TileMotion
 from breathcam.dsp.rows import RowChanges
 from breathcam.dsp.tiles import Grid
-from breathcam.estimators.judge.history import SAMPLES, History
+from breathcam.estimators.detector.history import SAMPLES, History
 from breathcam.frame import Frame
 from breathcam.measuring.measurer import Measurer
 from breathcam.sources.simulator import Roll, Scene, Shake
@@ -61,7 +61,7 @@ def test_the_same_integers(estimator, shape, block, noise, layout):
         frame = Frame(LAYOUTS[layout](picture), number / 7)
         np.testing.assert_equal(asdict(measurement := fast.measure(frame)), asdict(plain.measure(frame)))
         assert list(fast_history.feed(measurement)) == list(plain_history.feed(measurement))
-    np.testing.assert_equal(fast_history.rows(0, 2 * SAMPLES), plain_history.rows(0, 2 * SAMPLES))
+    np.testing.assert_equal(fast_history.latest(SAMPLES).rows, plain_history.latest(SAMPLES).rows)
 
 
 def test_the_same_on_a_shaking_mount():

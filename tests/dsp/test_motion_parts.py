@@ -52,7 +52,7 @@ def test_chance_is_the_spread_of_the_steps_that_noise_fakes(kind, sigma):
 
 
 def motion_before_and_after_shake_removal(scene):
-    motion, remover, energies = TileMotion(GRID), ShakeRemover(GRID), []
+    motion, remover, energies = TileMotion(GRID), ShakeRemover(GRID, TileMotion(GRID)), []
     for frame in scene.frames():
         motion.feed(frame.grey)
         before = np.square(motion.steps).sum()

@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from breathcam.estimators.regional.breaths import Breaths
 from breathcam.estimators.regional.counter import BreathCounter
 from breathcam.estimators.regional.sensor import HZ
 from breathcam.profiles import PROFILES
@@ -25,7 +24,7 @@ def count(wave, rate):
 def test_every_breath_is_counted_once(rate):
     counter = count(breathing(rate, 30), rate)
     assert counter.running
-    assert np.diff(counter.log.take_new()) == pytest.approx(60 / rate, rel=0.15)
+    assert np.diff(counter.log.times) == pytest.approx(60 / rate, rel=0.15)
     assert 60 / np.mean(counter.log.intervals(30)) == pytest.approx(rate, abs=0.5)
 
 
@@ -33,7 +32,7 @@ def test_a_breath_that_a_hitch_slows_is_counted():
     plain = np.interp(np.arange(40), [0, 3, 27, 30], [-0.65, 0.65, 0.65, -0.65])
     hitched = np.interp(np.arange(40), [0, 2, 18, 20, 27, 30], [-0.65, -0.2, 0.35, 0.65, 0.65, -0.65])
     before, after = (count(np.concatenate([*[plain] * 5, breath, plain]), 15) for breath in (plain, hitched))
-    assert len(after.log.take_new()) == len(before.log.take_new()) > 5
+    assert len(after.log.times) == len(before.log.times) > 5
 
 
 def test_neither_a_heartbeat_nor_a_twitch_ends_a_pause():
@@ -42,16 +41,3 @@ def test_neither_a_heartbeat_nor_a_twitch_ends_a_pause():
     counter = count(np.concatenate([breathing(30, 20), pause]), 30)
     assert not counter.running
     assert counter.still_for == pytest.approx(20, abs=1)
-
-
-def test_no_interval_spans_an_interruption_and_each_breath_is_handed_out_once():
-    breaths = Breaths()
-    for t in (1, 2, 3):
-        breaths.add(t)
-    assert breaths.take_new() == (1, 2, 3)
-    breaths.interrupt()
-    for t in (8, 10):
-        breaths.add(t)
-    assert breaths.intervals(10) == [1, 1, 2]
-    assert (breaths.take_new(), breaths.take_new()) == ((8, 10), ())
-    assert breaths.intervals(60) == []

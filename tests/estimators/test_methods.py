@@ -103,7 +103,7 @@ print(*sys.modules)
 def test_the_default_loads_no_other_method_and_they_load_no_scipy():
     default, hermite = modules_loaded_by("pyramid"), modules_loaded_by("hermite")
     ours = {f"breathcam.estimators.{name}" for name in (*REGIONAL, "regional")}
-    assert "breathcam.estimators.judge.judge" in default
+    assert "breathcam.estimators.detector.tracker" in default
     assert not default & ours
     assert "breathcam.dsp.network" in hermite - default
     assert "scipy" not in hermite - default

@@ -22,26 +22,16 @@ MOTIONS = {
 def test_motion(name):
     (moved, is_the_sleepers), gate, place = MOTIONS[name], MotionGate(GRID), AWAY == 0
     for measurement in measured((BREATH, swell()))[:14]:
-        upheaval = gate.feed(replace(measurement, changed=moved.astype(np.uint8) * 255), place, AWAY <= 3, AWAY >= 0)
+        upheaval = gate.feed(
+            replace(measurement, changed=moved.astype(np.uint8) * 255), [place], GRID.none(), AWAY >= 0
+        )
     assert gate.moving == is_the_sleepers
     assert bool(upheaval and upheaval.trail[place].all()) == is_the_sleepers
 
 
-THEIR_SIDE = COLUMNS >= 13
-MOTIONS_BESIDE_A_STRANGER = {
-    "on their side": (COLUMNS >= 12, False),
-    "mostly on the sleeper's side": ((COLUMNS >= 11) & (COLUMNS <= 13), True),
-    "from their side over the sleeper": (COLUMNS >= 8, True),
-    "on both sides, apart": ((COLUMNS >= 13) | (COLUMNS == 5), True),
-}
-
-
-@pytest.mark.parametrize("name", MOTIONS_BESIDE_A_STRANGER)
-def test_motion_while_the_sleeper_is_sought(name):
-    (moved, is_the_sleepers), gate = MOTIONS_BESIDE_A_STRANGER[name], MotionGate(GRID)
-    first, *later = measured((BREATH, swell()))[:15]
-    gate.feed(first, AWAY == 0, AWAY <= 3, AWAY >= 0)
-    for measurement in later:
-        look = replace(measurement, changed=moved.astype(np.uint8) * 255)
-        gate.feed(look, GRID.none(), AWAY <= 6, AWAY >= 0, THEIR_SIDE)
-    assert gate.moving == is_the_sleepers
+@pytest.mark.parametrize(("column", "counts"), [(11, True), (17, False)])
+def test_while_the_sleeper_is_sought_motion_counts_where_they_can_be(column, counts):
+    gate, moved = MotionGate(GRID), (abs(COLUMNS - column) <= 1).astype(np.uint8) * 255
+    for measurement in measured((BREATH, swell()))[:14]:
+        gate.feed(replace(measurement, changed=moved), [], AWAY <= 3, AWAY >= 0)
+    assert gate.moving == counts

@@ -2,12 +2,8 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
-from bench.judge.examples import chest_examples
-from bench.judge.lessons import Lesson, measure
-from breathcam.estimators.judge.scorer import fitted
 from breathcam.sources.simulator import (
     Bands,
     Bedding,
@@ -28,8 +24,6 @@ from breathcam.sources.simulator import (
     Steps,
 )
 from tests.support.timeline import watch
-
-pytestmark = pytest.mark.usefixtures("needs_ffmpeg")
 
 COT = Scene(
     35, rate=24, size=(480, 352), seed=9001, irregularity=0.08, bedding=Bedding(0.3, creases=8), shot_noise=True
@@ -75,12 +69,3 @@ ROOMS = {
 @pytest.mark.parametrize("name", ROOMS)
 def test_no_rate_from(name, estimator):
     assert watch(replace(COT, seconds=50, rate=None, **ROOMS[name]), estimator=estimator).states() == {"searching"}
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_dust_never_looks_likely_to_be_a_chest_since_a_whole_night_would_give_it_time(seed):
-    scene = replace(COT, seconds=50, rate=None, effects=(Dust(seed=seed),))
-    measurements = measure(scene, ("pyramid",))["pyramid"]
-    examples = chest_examples(Lesson("infant", scene), measurements, np.random.default_rng(0))
-    assert len(examples) > 30
-    assert max(fitted("chest")(example.signs) for example in examples) < 0.5

@@ -17,12 +17,15 @@ class Night:
         self.timing = Timing(**timing)
         self.table = StateTable(self.timing, LIMIT, Saved())
         self.t = self.started = self.last_breath = 0
+        self.tracked = False
 
     def step(self, what, seconds=1):
         events = [event for _ in range(seconds) for event in self._second(what)]
         return [(event.t + self.started, event.event, event.reason) for event in events]
 
     def _second(self, what):
+        lost = what in ("move", "restart") or self.table.state in ("searching", "blind", "paused")
+        self.tracked = what == "breathe" or (self.tracked and not lost)
         if what == "restart":
             self.table, self.started = StateTable(self.timing, LIMIT, self.table.saved), self.t
             return []
@@ -38,9 +41,10 @@ class Night:
             now,
             Evidence(
                 fresh=what != "repeat",
+                missing=not self.tracked,
                 moving=what == "move",
                 breathing=what == "breathe",
-                still_for=self.t - self.last_breath,
+                still_for=(self.t - self.last_breath) * self.tracked,
                 inhaling=what == "inhale",
                 last_breath=self.last_breath - self.started,
             ),

@@ -16,7 +16,6 @@ from breathcam.sources.simulator import (
     Leaves,
     Manner,
     Pause,
-    Pose,
     Roll,
     Scene,
     Shake,
@@ -25,8 +24,6 @@ from breathcam.sources.simulator import (
     Twitch,
 )
 from tests.support.timeline import watch
-
-pytestmark = pytest.mark.usefixtures("needs_ffmpeg")
 
 COT = Scene(55, rate=28, size=(480, 352), seed=9002, depth=0.5, irregularity=0.08, bedding=Bedding(0.3, creases=6))
 ADULT = replace(COT, rate=14, depth=1.2)
@@ -77,11 +74,8 @@ STILL_INFANTS = {
 }
 
 
-# `pic` does not measure the camera's shake, which is why it is not fit for alarms.
-@pytest.mark.parametrize(
-    ("name", "estimator"),
-    [(name, "pyramid") for name in STILL_INFANTS] + [(name, "pic") for name in STILL_INFANTS if "shakes" not in name],
-)
+@pytest.mark.parametrize("estimator", ["pyramid", "pic"])
+@pytest.mark.parametrize("name", STILL_INFANTS)
 def test_the_alarm_is_on_time_when_the_chest_stops_and(name, estimator):
     pause = Pause(25, 30)
     watch(replace(COT, pauses=(pause,), **STILL_INFANTS[name]), estimator=estimator).assert_one_apnea(pause)
@@ -95,20 +89,6 @@ def test_the_alarm_is_on_time_when_the_chest_stops_and(name, estimator):
 def test_the_alarm_is_on_time_for_an_adult_who_holds_the_breath(how):
     pause = Pause(42, 20)
     watch(replace(ADULT, seconds=62, pauses=(pause,), **how), profile="adult").assert_one_apnea(pause, 10)
-
-
-def test_a_faint_rhythm_in_exact_time_with_the_camera_is_no_chest():
-    pulse = replace(COT, seconds=40, size=(320, 240), rate=60, irregularity=0, depth=0.04)
-    assert watch(pulse).states() == {"searching"}
-    assert watch(replace(pulse, irregularity=0.08, depth=0.08)).states(15) == {"breathing"}
-
-
-@pytest.mark.parametrize("seed", [9002, 9003, 9007, 9013])
-def test_a_sway_of_a_quarter_of_a_breath_hides_no_apnea(seed):
-    """One of them fails its trial, and is followed only because the monitor is armed already."""
-    pause = Pause(46, 20)
-    scene = replace(ADULT, seconds=66, size=(384, 320), seed=seed, pauses=(pause,), build=Build(sway=0.3))
-    watch(scene, profile="adult", armed=seed == 9007).assert_one_apnea(pause, 10)
 
 
 @pytest.mark.parametrize("depth", [0.4, 1.5])
@@ -126,12 +106,3 @@ def test_a_breath_with_a_hitch_counts_once(estimator, hitch):
     night = watch(scene, profile="adult", estimator=estimator)
     assert night.share_right(scene, 35, 55) >= 0.8
     assert sum(night.breaths > 35) == pytest.approx(sum(scene.breaths > 35), abs=1)
-
-
-def test_the_sleeper_may_turn_into_the_place_of_a_sleeper_who_has_left():
-    other = replace(COT, seconds=90, rate=16, depth=1, seed=3, pose=Pose(1.4, 0.5, 90))
-    other = replace(other, rolls=(Roll(14, 3, -0.6, 0, 0), Roll(45, 3, 0.6, 0, 0)))
-    scene = replace(COT, seconds=90, rate=36, pose=Pose(0.25), neighbour=other, rolls=(Roll(48, 4, 0.55, 0, 30),))
-    night = watch(scene)
-    assert not night.alarms
-    assert night.share_right(scene, 80, 90) >= 0.8

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from bench.speed.budget.yardsticks import Floor
-from breathcam.estimators import JUDGED
-from breathcam.estimators.judge.judge import Judge
+from breathcam.estimators import TRACKED
+from breathcam.estimators.detector.tracker import Tracker
 from breathcam.frame import Frame
 from breathcam.hub.connection import Connection
 from breathcam.hub.session import Session
@@ -39,8 +39,8 @@ class Cost:
 
 class Meter:
     def __init__(self, estimator: str) -> None:
-        method: object = Judge
-        if estimator not in JUDGED:  # imported only then, so that it does not count in the default's memory
+        method: object = Tracker
+        if estimator not in TRACKED:  # imported only then, so that it does not count in the default's memory
             from breathcam.estimators.regional.method import RegionalMethod
 
             method = RegionalMethod
@@ -54,7 +54,7 @@ class Meter:
             "looks": [(Looks, "changed")],
             "picture": [(PictureCheck, "fault")],
             "gate": [(MotionGate, "feed")],
-            "judge": [(Judge, "feed")],
+            "tracker": [(Tracker, "feed")],
             "estimator": [(method, "feed")],
             "network": [(Session, "speak"), (Session, "listen"), (Connection, "pump")],
         }
@@ -103,8 +103,8 @@ class Meter:
             "downsample": ms["downsample"],
             "picture check": ms["freshness"] + ms["picture"],
             "motion gate": ms["looks"] + ms["gate"],
-            "estimator": ms["measuring"] - ms["freshness"] - ms["looks"] + ms["estimator"] - ms["judge"],
-            "tracking": ms["judge"],
+            "estimator": ms["measuring"] - ms["freshness"] - ms["looks"] + ms["estimator"] - ms["tracker"],
+            "tracking": ms["tracker"],
             "rate and states": ms["monitor"] - ms["measuring"] - ms["picture"] - ms["gate"] - ms["estimator"],
             "publish": publish,
         }

@@ -5,7 +5,7 @@ from dataclasses import replace
 from breathcam.aiming.boxes import Boxes
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import TILE, Grid
-from breathcam.estimators import JUDGED
+from breathcam.estimators import TRACKED
 from breathcam.monitor import Command, Monitor, State
 
 # Seconds for which a place that was breathing is remembered: more than a search takes.
@@ -28,7 +28,7 @@ class Lookout:
             self._unboxed = None
             return
         if self._unboxed is None:
-            estimator = settings.estimator if settings.estimator in JUDGED else JUDGED[0]
+            estimator = settings.estimator if settings.estimator in TRACKED else TRACKED[0]
             self._unboxed = Monitor(replace(settings, estimator=estimator, roi=None, ignore=()))
             self._began = measurement.t
         self._unboxed.replay(replace(measurement, t=measurement.t - self._began))

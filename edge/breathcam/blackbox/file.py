@@ -15,7 +15,7 @@ from breathcam.monitor import EventKind, Timing
 from breathcam.profiles import PROFILES
 
 SUFFIX = ".breath"
-FORMAT = 2
+FORMAT = 3
 MOST_BYTES = 8_000_000
 # What a file may unfold to, in memory and in time; and one block, whose unpacking takes several times its size.
 MOST_UNFOLDED, LONGEST_SECONDS, MOST_UNFOLDED_BLOCK = 128_000_000, 3600, 16_000_000
@@ -82,9 +82,6 @@ def read(path: Path) -> tuple[Label, list[Reel]]:
         in_order = all(before.until <= after.start for before, after in pairwise(reels))
         if not (in_order and reels[-1].until - reels[0].start <= LONGEST_SECONDS):
             raise ValueError("times out of order")
-        kinds = {(frame.grid, frame.quarters is None) for reel in reels for frame in reel.measurements[:1]}
-        if len(kinds) > len({grid for grid, _ in kinds}):
-            raise ValueError("quarters come and go")
     except _TooLargeError:
         raise InputError(f"{path} unfolds to more than any black box recording does; {again}") from None
     except (

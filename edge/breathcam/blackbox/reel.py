@@ -3,7 +3,7 @@
 import json
 import math
 from dataclasses import asdict, astuple, dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +12,12 @@ from breathcam.dsp.pyramid import LARGEST_STEP
 from breathcam.dsp.tiles import TILE, Grid
 from breathcam.frame import Region
 from breathcam.measuring.measurement import Measurement
-from breathcam.measuring.quarters import UNITS, Quarters
 from breathcam.monitor import Command, Saved
 
 # Tiles in the widest picture that a source gives: 8192 by 299 pixels.
 MOST_TILES = 512 * 18
 # No step comes near this, even once a shake has been taken out of it.
 MOST_STEP = 16 * LARGEST_STEP
-
-_Whole = TypeVar("_Whole", np.int16, np.int32)
 
 
 @dataclass(slots=True)
@@ -39,7 +36,6 @@ class Reel:
 
 def pack(reel: Reel) -> bytes:
     frames = reel.measurements
-    quartered = any(m.quarters is not None for m in frames)
     facts = {
         "start": reel.start,
         "until": reel.until,
@@ -49,8 +45,8 @@ def pack(reel: Reel) -> bytes:
         "commands": reel.commands,
         "inherited": reel.inherited and asdict(reel.inherited),
         "grid": astuple(frames[0].grid) if frames else None,
-        "quartered": quartered,
         "frames": [[m.t, m.fresh, m.changed is not None, m.brightness, m.detailed, *m.shake.tolist()] for m in frames],
+        "sharpness": [m.sharpness for m in frames],
     }
     line = json.dumps(facts).encode() + b"\n"
     if not frames:
@@ -60,8 +56,7 @@ def pack(reel: Reel) -> bytes:
         [[*m.steps, m.chance, m.light, unchanged if m.changed is None else m.changed] for m in frames], "<i4"
     )
     table[1:, 3] = np.diff(table[:, 3], axis=0)
-    quarters = _shuffled(np.array([m.quarters for m in frames], "<i2")) if quartered else b""
-    return line + _shuffled(table) + quarters
+    return line + _shuffled(table)
 
 
 def unpack(data: bytes) -> Reel:
@@ -77,7 +72,9 @@ def unpack(data: bytes) -> Reel:
         grid = Grid(*map(int, facts["grid"]))
         if not (min(grid.shape) >= 2 and grid.count <= MOST_TILES and grid.tile in (TILE, TILE // 2)):
             raise ValueError("no such grid")
-        reel.measurements = _measurements(rest, grid, frames, quartered=facts.get("quartered", False))
+        if facts.get("quartered"):  # format 2 adds three int16 for each quarter of a tile, which nothing reads
+            rest = rest[: -3 * 2 * 4 * grid.count * len(frames)]
+        reel.measurements = _measurements(rest, grid, frames, facts.get("sharpness", [0] * len(frames)))
     # A frame can be older than the reel: the monitor hears of time also while it waits for one.
     if any(t > reel.until for t in (reel.start, *(m.t for m in reel.measurements))):
         raise ValueError("times out of order")
@@ -95,44 +92,32 @@ def _saved(stored: dict[str, Any]) -> Saved:
     return Saved(**{name: bool(value) if flags[name] else seconds(value) for name, value in stored.items()})  # type: ignore[arg-type]
 
 
-def _shuffled(table: NDArray[np.signedinteger[Any]]) -> bytes:
+def _shuffled(table: NDArray[np.int32]) -> bytes:
     """`table` is frames by quantities by tiles.
 
     With the sign in the lowest bit, and like bytes together, most of it is zeros that compress to nothing.
     """
-    folded = (table << 1 ^ table >> 8 * table.itemsize - 1).astype(table.dtype)
+    folded = (table << 1 ^ table >> 31).astype("<i4")
     return folded.view(np.uint8).reshape(*table.shape, -1).transpose(1, 3, 2, 0).tobytes()
 
 
-def _unshuffled(data: bytes, kind: type[_Whole], frames: int, quantities: int, tiles: int) -> NDArray[_Whole]:
-    size = np.dtype(kind).itemsize
-    shuffled = np.frombuffer(data, np.uint8).reshape(quantities, size, tiles, frames)
-    folded = np.ascontiguousarray(shuffled.transpose(3, 0, 2, 1)).view(f"<u{size}")[..., 0]
-    table: NDArray[_Whole] = (folded >> 1).astype(kind) ^ -(folded & 1).astype(kind)
+def _unshuffled(data: bytes, frames: int, tiles: int) -> NDArray[np.int32]:
+    shuffled = np.frombuffer(data, np.uint8).reshape(5, 4, tiles, frames)
+    folded = np.ascontiguousarray(shuffled.transpose(3, 0, 2, 1)).view("<u4")[..., 0]
+    table: NDArray[np.int32] = (folded >> 1).astype(np.int32) ^ -(folded & 1).astype(np.int32)
     return table
 
 
-def _measurements(data: bytes, grid: Grid, frames: list[list[Any]], *, quartered: bool) -> list[Measurement]:
-    table_bytes = 5 * 4 * len(frames) * grid.count if quartered else len(data)
-    table = _unshuffled(data[:table_bytes], np.int32, len(frames), 5, grid.count)
+def _measurements(data: bytes, grid: Grid, frames: list[list[Any]], sharpness: list[Any]) -> list[Measurement]:
+    table = _unshuffled(data, len(frames), grid.count)
     table[:, 3] = table[:, 3].cumsum(0)
     if np.abs(table[:, :3]).max() > MOST_STEP or table[:, 2:].min() < 0:
         raise ValueError("values out of range")
-    quarters = _quarters(data[table_bytes:], len(frames), grid) if quartered else [None] * len(frames)
-    return [_measurement(grid, *parts) for parts in zip(frames, table, quarters, strict=True)]
+    return [_measurement(grid, *parts) for parts in zip(frames, table, sharpness, strict=True)]
 
 
-def _quarters(data: bytes, frames: int, grid: Grid) -> list[Quarters]:
-    table = _unshuffled(data, np.int16, frames, 3, grid.quartered.count)
-    most = MOST_STEP // UNITS
-    if table[:, 2].min() < 0 or any((np.abs(row[:2], dtype=np.int32) > most[row[2]]).any() for row in table):
-        raise ValueError("values out of range")
-    return list(table)
-
-
-def _measurement(grid: Grid, frame: list[Any], row: NDArray[np.int32], quarters: Quarters | None) -> Measurement:
+def _measurement(grid: Grid, frame: list[Any], row: NDArray[np.int32], sharpness: Any) -> Measurement:
     t, fresh, looked, brightness, detailed, *shake = frame
     changed, moved = row[4].astype(np.uint8) if looked else None, np.array(shake, np.int32).reshape(2)
-    return Measurement(
-        seconds(t), grid, row[:2], row[2], row[3], moved, changed, bool(fresh), int(brightness), int(detailed), quarters
-    )
+    whole = np.array([brightness, detailed, sharpness], np.int32).tolist()
+    return Measurement(seconds(t), grid, row[:2], row[2], row[3], moved, changed, bool(fresh), *whole)

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from breathcam.blackbox.file import read
-from breathcam.estimators import JUDGED
+from breathcam.estimators import TRACKED
 from breathcam.frame import Grey
 from breathcam.monitor import Line, Monitor, Settings
 
@@ -24,7 +24,7 @@ class Replay:
         self.seconds, self.alarm_t = self._reels[-1].until - self._origin, label.t - self._origin
         self.frame_count = sum(len(reel.measurements) for reel in self._reels)
         # The other methods need the frames, but are measured as `pyramid` is.
-        estimator = label.estimator if label.estimator in JUDGED else JUDGED[0]
+        estimator = label.estimator if label.estimator in TRACKED else TRACKED[0]
         self.settings = Settings(label.profile, estimator, first.roi, first.ignore, label.timing)
         saved = replace(
             first.saved, apnea=False, breathless_for=max(first.saved.breathless_for - (first.start - self._origin), 0)

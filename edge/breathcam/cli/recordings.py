@@ -59,7 +59,7 @@ class BlackBoxRecording:
         self._notes = []
         if replay.label.estimator != replay.settings.estimator:
             self._notes.append(
-                f"'{replay.label.estimator}' needs the pictures, so '{replay.settings.estimator}' judges this replay"
+                f"'{replay.label.estimator}' needs the pictures, so '{replay.settings.estimator}' plays it"
             )
         self.monitor, self.picture = replay.monitor, replay.picture
         self.fps, self.expected_seconds = replay.frame_count / max(replay.seconds, 1), replay.seconds

@@ -97,7 +97,7 @@ class TileSteps:
 
 
 class TileMotion:
-    """How far each tile moved since the frame before, and with `quartered` each quarter of one.
+    """How far each tile moved since the frame before.
 
     With p the level and q an earlier one, a small shift along x gives a phase difference that sums to
     p[x+1]·q[x] - p[x]·q[x+1] over the tile. A change of brightness scales both products alike, and cancels.
@@ -106,14 +106,11 @@ class TileMotion:
     a running mean of the last frames, and the part of the lag behind it that is not new is taken off.
     """
 
-    def __init__(self, grid: Grid, *, quartered: bool = False) -> None:
-        self._grid, self._tiles = grid, TileSteps(grid)
-        self.quarters = TileSteps(grid.quartered) if quartered else None
-        self._level = level_sums(grid.quartered if quartered else grid)
-        self._sums = grid.sum_quarters(self._level.sums) if quartered else self._level.sums
+    def __init__(self, grid: Grid) -> None:
+        self._grid, self._tiles, self._level = grid, TileSteps(grid), level_sums(grid)
         self._frames = 0
         self.steps, self.chance, self.texture = self._tiles.steps, self._tiles.chance, self._tiles.texture
-        self.light = self._sums[LIGHT]  # proportional to each tile's mean brightness
+        self.light = self._level.sums[LIGHT]  # proportional to each tile's mean brightness
 
     def restart(self) -> None:
         """Treat the next frame as the first."""
@@ -129,14 +126,9 @@ class TileMotion:
             self._choose_memory()
         with_texture = self._frames % TEXTURE_FRAMES == 2
         self._level.feed(self._grid.crop(grey), self._frames, with_texture)
-        if self.quarters:
-            self.quarters.feed(self._level.sums, self._frames, with_texture)
-            self._sums[:] = self._grid.sum_quarters(self._level.sums)
-        self._tiles.feed(self._sums, self._frames, with_texture)
+        self._tiles.feed(self._level.sums, self._frames, with_texture)
 
     def _choose_memory(self) -> None:
         noise = np.sort(self._tiles.noise)[self._grid.count // 2]
         self._tiles.memory[:] = np.sum(self.texture < noise * np.array(MEMORY_BELOW)[:, None], 0)
-        if self.quarters:
-            self.quarters.memory[:] = self._tiles.memory[self._grid.tile_of_quarter]
-        self._level.set_memory((self.quarters or self._tiles).memory)
+        self._level.set_memory(self._tiles.memory)

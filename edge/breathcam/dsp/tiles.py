@@ -1,28 +1,19 @@
 """The grid of square tiles that a frame is measured in."""
 
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, TypeVar
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from breathcam.dsp.arrays import Indices
 from breathcam.frame import Grey, Region
 
 Mask = NDArray[np.bool_]
-_Number = TypeVar("_Number", bound=np.number[Any])
 
 # Pixels. Real breathing can show in one tile of this size alone, and a larger one drowns it.
 TILE = 32
 # Pixels. A picture with a shorter side gets tiles of half the size, or the sleeper would fill too few.
 SMALL_PICTURE = 300
-
-
-@cache
-def _tile_of_quarter(rows: int, columns: int) -> Indices:
-    return np.arange(rows * columns).reshape(rows, columns).repeat(2, 0).repeat(2, 1).ravel()
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,20 +36,6 @@ class Grid:
     @property
     def shape(self) -> tuple[int, int]:
         return self.rows, self.columns
-
-    @property
-    def quartered(self) -> "Grid":
-        return Grid(2 * self.rows, 2 * self.columns, self.tile // 2)
-
-    @property
-    def tile_of_quarter(self) -> Indices:
-        return _tile_of_quarter(self.rows, self.columns)
-
-    def sum_quarters(self, values: NDArray[_Number]) -> NDArray[_Number]:
-        """`values` is any rows by the tiles of the quartered grid."""
-        halves = values.reshape(len(values) * self.rows, 2, -1)
-        pairs = (halves[:, 0] + halves[:, 1]).ravel()
-        return np.asarray(pairs[::2] + pairs[1::2], values.dtype).reshape(len(values), -1)
 
     def crop(self, grey: Grey) -> Grey:
         return grey[: self.rows * self.tile, : self.columns * self.tile]
@@ -98,17 +75,6 @@ class Grid:
         grown = cv2.dilate(mask.view(np.uint8).reshape(self.shape), np.ones((2 * reach + 1,) * 2, np.uint8))
         return grown.ravel().view(np.bool_)
 
-    def within(self, mask: Mask, rim: int) -> Mask:
-        """The mask, less `rim` tiles along its edge and along the picture's."""
-        square = np.ones((2 * rim + 1,) * 2, np.uint8)
-        shrunk = cv2.erode(mask.view(np.uint8).reshape(self.shape), square, borderValue=(0,))
-        return shrunk.ravel().view(np.bool_)
-
-    def middle_of(self, mask: Mask) -> int:
-        """The tile at the centre of a mask that is not empty."""
-        row, column = (round(places.mean()) for places in np.nonzero(mask.reshape(self.shape)))
-        return int(row * self.columns + column)
-
     def filled(self, tiles: Mask) -> Mask:
         """Their convex hull."""
         hull = np.zeros(self.shape, np.uint8)
@@ -122,19 +88,6 @@ class Grid:
         wanted = np.zeros(count, np.bool_)
         wanted[parts[seed & mask]] = True
         return wanted[parts]
-
-    def mostly_on(self, ground: Mask, mask: Mask) -> Mask:
-        """The groups of `mask`'s tiles that lie over half on `ground`. A group may have gaps of two tiles."""
-        count, parts = self._parts(self.around(mask, 1))
-        on, off = (np.bincount(parts[mask & side], minlength=count) for side in (ground, ~ground))
-        groups: Mask = (on > off)[parts] & mask
-        return groups
-
-    def in_groups_of(self, least: int, mask: Mask) -> Mask:
-        """The groups, as above, that have so many of `mask`'s tiles."""
-        count, parts = self._parts(self.around(mask, 1))
-        groups: Mask = (np.bincount(parts[mask], minlength=count) >= least)[parts] & mask
-        return groups
 
     def bounds(self, mask: Mask) -> Region:
         """The smallest region that holds a mask's tiles."""

@@ -10,13 +10,13 @@ if TYPE_CHECKING:
 
 ESTIMATORS = ("pyramid", "pic", "amplitude", "flow", "evm", "simo", "hermite")
 # These differ only in how a frame is measured, and need nothing of it but its measurement.
-JUDGED = ("pyramid", "pic")
+TRACKED = ("pyramid", "pic")
 # Those that raised and ended every due alarm on time, and no other, on the test scenes: see docs/methods.md.
 FIT_FOR_ALARMS = ("pyramid",)
 
 
 def create_estimator(name: str, profile: "Profile", grid: "Grid") -> "Estimator":
     """Only the chosen method is imported, so that the others cost the service nothing."""
-    module, kind = ("judge.judge", "Judge") if name in JUDGED else (name, name.capitalize())
+    module, kind = ("detector.tracker", "Tracker") if name in TRACKED else (name, name.capitalize())
     estimator: Estimator = getattr(import_module(f"{__name__}.{module}"), kind)(profile, grid)
     return estimator

@@ -1,7 +1,7 @@
 """What of a steadied shake still shows in the tiles.
 
 It is next to nothing from a bare sensor. A denoiser makes the plain parts of the picture lag, and steadying sets
-those moving: the judge must then be as wary as if nothing had been done.
+those moving: the detector must then be as wary as if nothing had been done.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from breathcam.measuring.tracker import Values
 
 # What is kept from frame to frame: of the sums, and of the camera's recent way, which stands for a lag.
 KEPT, WAY_KEPT = 0.992, 0.8
-# The judge expects the worst tiles, those from this quantile on, to show one part in so many of a shake.
+# The detector expects the worst tiles, those from this quantile on, to show one part in so many of a shake.
 WORST, PARTS = 0.9, 3
 
 

@@ -1,4 +1,4 @@
-"""What is kept of a frame. The gate, the picture check and the judge see nothing else."""
+"""What is kept of a frame. The gate, the picture check and the detector see nothing else."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from breathcam.dsp.tiles import Grid
-from breathcam.measuring.quarters import Quarters
 
 # Seconds between frames beyond which the time in between counts as not watched.
 LONGEST_GAP = 1.5
@@ -27,4 +26,3 @@ class Measurement:
     brightness: int  # the picture's mean grey value
     detailed: int  # how many tiles show any detail
     sharpness: int = 0  # see `sharpness`; 0 in a black box that did not keep it
-    quarters: Quarters | None = None  # a monitor's measurements of one grid all have them, or none does

@@ -70,7 +70,7 @@ class Monitor:
 
     @property
     def two_chests(self) -> bool:
-        """Something else has kept passing for a chest. It may be the sleeper, and the one it guards someone else."""
+        """The watched area holds two chests that keep different time, and both are guarded."""
         return bool(self._watch and self._watch.two_chests)
 
     @property
@@ -151,7 +151,7 @@ class Monitor:
         self._fault = self._liveness.fault(measurement, unusable)
         if self._fault:
             return [*self._table.wait(self._t, self._fault)]
-        evidence, breaths = self._watch.examine(measurement, frame, self._table)
+        evidence, breaths = self._watch.examine(measurement, frame, was_blind=self.state is State.BLIND)
         lines: list[Line] = [*self._table.see(self._t, evidence)]
         if self.state is State.BREATHING:
             lines += [Breath(round(t, 2)) for t in breaths]
@@ -173,7 +173,7 @@ class Monitor:
     def _reading(self) -> Reading:
         rate, quality = None, 0.0
         if self._watch and self.state is State.BREATHING and not self._fault:
-            rate, quality = self._watch.estimator.measure()
+            rate, quality = self._watch.measure()
         second, self._second = self._second, self._second + 1
         rate, activity = rate and round(rate, 1), round(self._watch.take_activity(), 2) if self._watch else 0.0
         return Reading(second, self.state, rate, round(quality, 2), self.armed, self.alarm, self._why(), activity)

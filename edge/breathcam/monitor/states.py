@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from math import inf
 
 from breathcam.monitor.lines import Event, EventKind, State
 from breathcam.monitor.settings import Saved, Timing
@@ -23,7 +22,8 @@ class Evidence:
     """What one usable frame showed."""
 
     fresh: bool = True  # it differs from the frame before
-    moving: bool = False  # too much motion to measure
+    missing: bool = False  # a sleeper's chest is not being followed
+    moving: bool = False  # and that sleeper moves too much to measure
     breathing: bool = False  # a run of breaths is going on
     still_for: float = 0  # seconds of watching since the last breathing movement ended
     inhaling: bool = False  # what may be the next breath has begun
@@ -62,23 +62,13 @@ class StateTable:
             breathless_for=min(self._t - self._last_breath, self._timing.restless_seconds) if counting else 0,
         )
 
-    @property
-    def patience(self) -> float:
-        """Seconds that a search may take before the alarm comes; 0 if none is pending."""
-        return self._timing.reacquire_seconds if self.armed and not self.alarm else 0
-
-    @property
-    def lost_in(self) -> float:
-        """What is left of those. Infinite while they do not run, and once the alarm is on."""
-        running = self.state is State.REACQUIRING and not self.alarm
-        return self._timing.reacquire_seconds - (self._t - self._entered) if running else inf
-
     def see(self, t: float, evidence: Evidence) -> list[Event]:
         """A usable frame."""
         self._t = self._last_picture = t
         self._had_picture = True
         overdue = evidence.still_for >= self._apnea_seconds
-        breathing = evidence.breathing and not evidence.moving and not overdue
+        moving = evidence.moving and not overdue  # of two sleepers, the graver counts
+        breathing = evidence.breathing and not moving and not overdue
         if breathing:
             self._last_breath = max(self._last_breath, evidence.last_breath)
         # Only a fresh picture proves that the camera works, so a fault is never called apnea.
@@ -88,9 +78,15 @@ class StateTable:
             case State.BLIND if evidence.fresh:
                 self._enter(self._looking())
                 self._say(EventKind.CAMERA_RESTORED)
-            case State.BREATHING | State.APNEA | State.REACQUIRING if evidence.moving:
+            case State.BREATHING | State.MOTION | State.REACQUIRING if stopped:
+                self._apnea_since = max(self._last_breath, evidence.last_breath)
+                self._enter(State.APNEA)
+                self._say(EventKind.APNEA_START)
+            case State.BREATHING | State.APNEA | State.REACQUIRING if moving:
                 self._enter(State.MOTION, apnea_ends_by="motion")
-            case State.MOTION if not evidence.moving:
+            case State.BREATHING | State.APNEA if evidence.missing and not overdue:
+                self._enter(State.REACQUIRING, apnea_ends_by="motion")
+            case State.MOTION if not moving:
                 self._enter(State.REACQUIRING)
             case State.SEARCHING | State.REACQUIRING | State.LOST if breathing:
                 if self.alarm or not self.armed:
@@ -98,10 +94,6 @@ class StateTable:
                 self._enter(State.BREATHING)
             case State.APNEA if breathing:
                 self._enter(State.BREATHING, apnea_ends_by="breathing")
-            case State.BREATHING if stopped:
-                self._apnea_since = self._last_breath
-                self._enter(State.APNEA)
-                self._say(EventKind.APNEA_START)
         return self._after_time_limits()
 
     def wait(self, t: float, fault: str) -> list[Event]:

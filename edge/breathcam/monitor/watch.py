@@ -6,87 +6,95 @@ import numpy as np
 
 from breathcam.dsp.tiles import Grid
 from breathcam.estimators import create_estimator
-from breathcam.estimators.base import Sighting, Upheaval, View
+from breathcam.estimators.base import Findings, View
 from breathcam.estimators.why import Why
 from breathcam.frame import Frame, Region
 from breathcam.measuring.measurement import Measurement
 from breathcam.monitor.activity import Activity
-from breathcam.monitor.gate import MotionGate
+from breathcam.monitor.gate import MotionGate, Upheaval
+from breathcam.monitor.guard import Guard
+from breathcam.monitor.heading import Heading
 from breathcam.monitor.insight import Insight
-from breathcam.monitor.lines import State
 from breathcam.monitor.mount import Mount
 from breathcam.monitor.picture import PictureCheck
 from breathcam.monitor.settings import Settings
-from breathcam.monitor.states import Evidence, StateTable
+from breathcam.monitor.states import Evidence
 from breathcam.profiles import PROFILES
 
 
 class Watch:
-    """The picture check, the motion gate and the estimator, for one grid of tiles."""
+    """The picture check, the motion gate, the estimator and the guard, for one grid of tiles."""
 
     def __init__(self, settings: Settings, grid: Grid) -> None:
         self.grid = grid
         profile = replace(PROFILES[settings.profile], apnea_seconds=settings.apnea_seconds)
-        self.estimator = create_estimator(settings.estimator, profile, grid)
+        self._estimator = create_estimator(settings.estimator, profile, grid)
         self.picture = PictureCheck()
-        self._gate, self._mount = MotionGate(grid), Mount(grid)
-        self._activity = Activity(grid)
+        self._gate, self._mount, self._heading = MotionGate(grid), Mount(grid), Heading()
+        self._activity, self._guard = Activity(grid), Guard(grid)
         self.set_regions(settings.roi, settings.ignore)
-        self._sighting = Sighting(grid.none(), self._allowed)
         self.why: Why | None = Why.SETTLING
         self.still_for = 0.0
 
     @property
     def two_chests(self) -> bool:
-        return self._sighting.two_chests
+        return self._guard.two_chests
 
     def set_regions(self, roi: Region | None, ignore: tuple[Region, ...]) -> None:
         self._allowed = self.grid.watched(roi, ignore)
+        self._guard.allow(self._allowed)
 
     def examine(
-        self, measurement: Measurement, frame: Frame | None, table: StateTable
+        self, measurement: Measurement, frame: Frame | None, *, was_blind: bool
     ) -> tuple[Evidence, tuple[float, ...]]:
-        """The evidence and the new breaths of a usable frame. The table is only read."""
-        gate, allowed, before = self._gate, self._allowed, self._sighting
-        upheaval = gate.feed(measurement, before.place, before.watched, allowed, before.strangers)
-        if table.state is State.BLIND:  # anything may have happened meanwhile
-            upheaval = Upheaval(allowed, allowed)
+        """The evidence and the new breaths of a usable frame."""
+        gate, guard, allowed = self._gate, self._guard, self._allowed
+        followed = len(guard.sightings)
+        upheaval = gate.feed(measurement, [sighting.place for sighting in guard.sightings], guard.sought, allowed)
+        if self._heading.turned(measurement, moving=gate.moving or was_blind) or was_blind:
+            upheaval = Upheaval(allowed, allowed)  # the sleeper may now be anywhere
         elif measurement.changed is not None:
             self._activity.note(measurement.changed)
-        view = View(measurement, allowed, gate.habit, upheaval, frame, table.patience, gate.moved, table.lost_in)
-        sighting = self._sighting = self.estimator.feed(view)
-        if gate.moving and sighting.breathing:
+        motion = upheaval.now if upheaval and upheaval.now.any() else None
+        findings = self._estimator.feed(View(measurement, allowed, gate.habit, motion, frame))
+        if findings.restless is not None and not upheaval:
+            upheaval = Upheaval(findings.restless, findings.restless)
+        evidence = guard.see(findings.sightings, upheaval, fresh=measurement.fresh)
+        if len(guard.sightings) > followed:
             gate.settle()  # found again, so what still moves is not the sleeper
         # A sleeper's motion puts the alarm off for minutes. The camera's is no sign of life.
-        shaking, stirring = self._mount.shaking(measurement), gate.moving or sighting.restless
-        expected = table.state in (State.BREATHING, State.APNEA)  # these rest on a breathing place
-        moving = (stirring and not shaking) or (expected and not sighting.place.any())
-        shaken = stirring or (shaking and sighting.why is Why.SETTLING)
-        self.why = Why.MOVING if moving else Why.SHAKING if shaken else sighting.why
-        if not sighting.inhaling:  # a movement may take seconds to prove itself a breath
-            self.still_for = sighting.still_for
-        self.still_for = min(self.still_for, sighting.still_for)
-        evidence = Evidence(
-            fresh=measurement.fresh,
-            moving=moving,
-            breathing=sighting.breathing,
-            still_for=sighting.still_for,
-            inhaling=sighting.inhaling,
-            last_breath=sighting.last_breath,
-        )
-        return evidence, sighting.breaths
+        shaking = self._mount.shaking(measurement) or gate.rocking.going_on
+        self.why = self._why(evidence, findings, shaking=shaking)
+        # A movement may take seconds to prove itself a breath.
+        self.still_for = min(self.still_for, evidence.still_for) if evidence.inhaling else evidence.still_for
+        breaths = guard.sightings[0].breaths if guard.sightings else ()
+        return replace(evidence, moving=False) if shaking else evidence, breaths
+
+    def measure(self) -> tuple[float | None, float]:
+        """The first chest's rate and its quality. There is none while any guarded chest has none."""
+        rates = [self._estimator.measure(sighting.track) for sighting in self._guard.sightings]
+        return rates[0] if rates and all(rate for rate, _ in rates) else (None, 0)
 
     def take_activity(self) -> float:
-        return self._activity.take(self._sighting.watched, self._gate.habitual)
+        return self._activity.take(self._guard.area & self._allowed, self._gate.habitual)
 
     def insight(self, fault: str | None) -> Insight:
-        shares, others = self.estimator.maps()
-        times, values = self.estimator.waveform()
+        estimator, tracks = self._estimator, [sighting.track for sighting in self._guard.sightings]
+        shares, *others = [estimator.shares(track) for track in tracks] or [np.zeros(self.grid.count)]
+        times, values = estimator.waveform(tracks[0]) if tracks else (np.empty(0), np.empty(0))
+        moving = np.any([estimator.impostors(), self._gate.habitual, *others], 0)
         return Insight(
             breathing=shares.astype(np.float32).reshape(self.grid.shape),
-            other_motion=((others | self._gate.habitual) & (shares == 0)).reshape(self.grid.shape),
+            other_motion=(moving & (shares == 0)).reshape(self.grid.shape),
             times=times.astype(np.float64),
             waveform=values.astype(np.float64),
             brightness=self.picture.brightness,
             fault=fault,
         )
+
+    def _why(self, evidence: Evidence, findings: Findings, *, shaking: bool) -> Why | None:
+        if not evidence.missing:
+            return None if evidence.breathing else Why.STILL
+        if shaking and (evidence.moving or findings.why is Why.SETTLING):
+            return Why.SHAKING
+        return Why.MOVING if evidence.moving else Why.TWO_CHESTS if findings.sightings else findings.why

@@ -219,7 +219,9 @@ class Service:
             }
             if self.monitor.two_chests and not self._warned_of_two_chests:
                 self._warned_of_two_chests = True
-                log.warning("It may be guarding the wrong one, since %s", REMEDIES[Why.TWO_CHESTS].sentence)
+                log.warning(
+                    "It guards both, and either can raise the alarm, since %s", REMEDIES[Why.TWO_CHESTS].sentence
+                )
             self._desk.report_health(asdict(health) | problems)
         self._supervisor.alive(now, self._status_line)
 

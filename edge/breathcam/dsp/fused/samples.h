@@ -1,4 +1,4 @@
-/* The rows of the judge's history.py, before and after resampling. */
+/* The rows of the detector's history.py, before and after resampling. */
 
 static void run_columns(const int32_t *steps, const int32_t *light, const int32_t *shake, const int32_t *chance,
                         int64_t *light_before, int count, int64_t *out)

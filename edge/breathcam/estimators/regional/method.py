@@ -1,22 +1,22 @@
 """An estimator made of a method's sensor and a region to hold it to."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from statistics import fmean, median
 
 import numpy as np
 
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import Grid, Mask
-from breathcam.estimators.base import Sighting, View
-from breathcam.estimators.judge.judge import Judge
-from breathcam.estimators.judge.rate import (
+from breathcam.estimators.base import Findings, Sighting, View
+from breathcam.estimators.detector.rate import (
     FRAMES_A_BREATH,
     SHORTEST_BASIS,
-    STALE_PERIODS,
-    STALE_SOONEST,
     WINDOW,
     evenness,
+    is_stale,
 )
+from breathcam.estimators.detector.tracker import Tracker
 from breathcam.estimators.regional.counter import BreathCounter
 from breathcam.estimators.regional.probe import Probe
 from breathcam.estimators.regional.sensor import HZ, Sensor
@@ -29,24 +29,24 @@ LARGEST_GIVEN = 0.5
 STILL_INSIDE = 0.5
 # Share of a region that must move far to void what it showed.
 DISTURBED = 0.25
-# Share by which the likeliest rate may differ from the counted one. Beyond it one is a harmonic or a miscount.
+# Share by which the likeliest rate may differ from the count. Beyond it the spectrum is not to be trusted.
 DISAGREEMENT = 0.25
 
 
 class RegionalMethod(ABC):
-    """The judge says when it is worth starting and, without a user's region, where to look. It says nothing else.
+    """The tracker says when it is worth starting and, without a user's region, where to look, and nothing else.
 
     Alone, a method that is tried every second on an empty bed soon finds a rhythm in the noise.
     Breaths, pauses and the rate come from the method's own waveform.
     """
 
-    rate_by_counting = False  # else by the spectral peak, as its paper has it. The other must bear it out.
+    rate_by_counting = False  # else by the spectral peak, as its paper has it.
 
     def __init__(self, profile: Profile, grid: Grid) -> None:
         self._profile, self._grid = profile, grid
         self._allowed = ~grid.none()
         self._given = False  # the allowed tiles are the region
-        self._chooser = Judge(profile, grid)
+        self._chooser = Tracker(profile, grid)
         self._chosen = grid.none()
         self._probe: Probe | None = None  # the one that has found breathing
         self._next: Probe | None = None  # takes over once it has, too
@@ -60,17 +60,18 @@ class RegionalMethod(ABC):
     def _counter(self) -> BreathCounter | None:
         return self._probe.counter if self._probe else None
 
-    def feed(self, view: View) -> Sighting:
+    def feed(self, view: View) -> Findings:
         if not (frame := view.frame):
             raise ValueError("this method needs the frames, and not only their measurements")
         self._frame_seconds += (min(frame.t - self._t, LONGEST_GAP) - self._frame_seconds) / 16
         self._t = frame.t
-        choice = self._chooser.feed(view)
+        findings = self._chooser.feed(view)
+        choice = findings.sightings[0] if findings.sightings else Sighting(-1, self._grid.none())
         if not np.array_equal(view.allowed, self._allowed):
             self._allow(view.allowed, choice.place)
-        if view.upheaval:
-            self._disturb(view.upheaval.now)
-        self._follow_choice(choice.place)
+        if view.motion is not None:
+            self._disturb(view.motion)
+        self._follow_choice(choice)
         if self._probe:
             self._probe.feed(frame, choice.breathing and not self._next)
         if self._next:
@@ -78,50 +79,35 @@ class RegionalMethod(ABC):
             if self._next.counter:
                 self._probe, self._next = self._next, None
         if not (self._probe and (counter := self._probe.counter)):
-            return Sighting(
-                self._grid.none(),
-                choice.watched,
-                restless=choice.restless,
-                why=choice.why,
-                strangers=choice.strangers,
-                two_chests=choice.two_chests,
-            )
+            return replace(findings, sightings=())
         chest, log = self._probe.tiles & self._chosen, counter.log
         place = chest if chest.any() else self._probe.tiles
-        return Sighting(
-            place,
-            choice.watched,
-            log.take_new(),
-            counter.running,
-            log.last,
-            counter.still_for,
-            counter.inhaling,
-            why=choice.why,
-            two_chests=choice.two_chests,
-        )
+        breaths, last = log.take_new(counter.period / HZ), log.times[-1] if log.times else self._t - counter.still_for
+        seen = Sighting(0, place, breaths, counter.running, last, counter.still_for, counter.inhaling)
+        return replace(findings, sightings=(seen,))
 
-    def measure(self) -> tuple[float | None, float]:
+    def measure(self, track: int) -> tuple[float | None, float]:
         if not (self._probe and (counter := self._probe.counter)):
             return None, 0
         intervals, period = counter.log.intervals(self._t), counter.period / HZ
-        stale = counter.still_for > max(STALE_PERIODS * period, STALE_SOONEST)
+        stale = is_stale(counter.still_for, period)
         if stale or sum(intervals) < SHORTEST_BASIS or period < FRAMES_A_BREATH * self._frame_seconds:
             return None, 0
         counted, likeliest = 60 / fmean(intervals), 60 * HZ * self._probe.frequency()
-        if abs(likeliest / counted - 1) > DISAGREEMENT:
-            return None, 0
-        rate = counted if self.rate_by_counting else likeliest
+        rate = counted if self.rate_by_counting or abs(likeliest / counted - 1) > DISAGREEMENT else likeliest
         return rate, evenness(intervals) * min(1, (sum(intervals) + 2 * median(intervals)) / WINDOW)
 
-    def waveform(self) -> tuple[Floats, Floats]:
+    def waveform(self, track: int) -> tuple[Floats, Floats]:
         if not (self._probe and self._probe.counter):
             return np.empty(0), np.empty(0)
         values = np.array(self._probe.waves).mean(1)
         return np.array(self._probe.times)[-len(values) :], values
 
-    def maps(self) -> tuple[Floats, Mask]:
-        region = self._probe.tiles if self._probe else self._grid.none()
-        return region.astype(np.float32), self._chooser.maps()[1]
+    def shares(self, track: int) -> Floats:
+        return (self._probe.tiles if self._probe else self._grid.none()).astype(np.float32)
+
+    def impostors(self) -> Mask:
+        return self._chooser.impostors()
 
     def _allow(self, tiles: Mask, place: Mask) -> None:
         was_given, self._given = self._given, bool(tiles.any() and self._box(tiles).mean() <= LARGEST_GIVEN)
@@ -138,13 +124,13 @@ class RegionalMethod(ABC):
         if self._probe:
             self._probe.forget()
 
-    def _follow_choice(self, place: Mask) -> None:
-        before, self._chosen = self._chosen, place
+    def _follow_choice(self, choice: Sighting) -> None:
+        before, self._chosen, place = self._chosen, choice.place, choice.place
         if self._given or np.array_equal(place, before):
             return
-        shares = self._chooser.maps()[0]
 
         def covers(probe: Probe | None) -> bool:
+            shares = self._chooser.shares(choice.track)
             return probe is not None and shares[probe.tiles].sum() >= STILL_INSIDE * shares.sum()
 
         if not place.any():

@@ -7,7 +7,7 @@ import numpy as np
 from breathcam.dsp.arrays import TINY, Floats
 from breathcam.dsp.likelihood import likeliest_frequency
 from breathcam.dsp.tiles import Grid, Mask
-from breathcam.estimators.judge.rate import WINDOW
+from breathcam.estimators.detector.rate import WINDOW
 from breathcam.estimators.regional.counter import BreathCounter
 from breathcam.estimators.regional.crops import Crops
 from breathcam.estimators.regional.sensor import HZ, Projection, Sensor, frequencies
@@ -71,7 +71,6 @@ class Probe:
                 self._start()
             elif counter and counter.unbroken >= SHORTEST_WINDOW * HZ and self._since_fit >= RENEW_SECONDS * HZ:
                 self._renew(counter.unbroken)
-                counter.period = 1 / self.frequency()  # or a count of every other breath would bear itself out
 
     def frequency(self) -> float:
         """The likeliest of the rate's window, in cycles a sample."""
@@ -111,7 +110,7 @@ class Probe:
         for t, value in zip(list(self.times)[-len(wave) :], (wave * gain).tolist(), strict=True):
             counter.feed(t, value)
         if counter.running and counter.log.intervals(self.times[-1]):
-            counter.log.take_new()
+            counter.log.take_new(counter.period / HZ)
             self.counter, self._project, self._gain, self._seam = counter, project, gain, 0
             self.waves.clear()
             self.waves.extend(waves * gain)

@@ -1,1 +1,0 @@
-"""Fits the network that says whether a followed chest is still breathing."""

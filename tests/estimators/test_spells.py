@@ -1,0 +1,33 @@
+"""From the odds of each step to the time of the last breathing."""
+
+from breathcam.estimators.detector.spells import HINDSIGHT, Spells
+
+
+def heard(odds, spells=None, first=1):
+    """A step is a sample. The model sees the last 40 of them each time."""
+    spells = spells or Spells(0)
+    for now in range(max(first, 3), len(odds) + 1):
+        spells.feed(odds[:now][-40:], now, 1)
+    return spells
+
+
+def test_the_clock_runs_from_the_last_breathing_however_long_ago():
+    assert heard([6] * 20 + [-6] * 200).moved_until == 20
+
+
+def test_a_doubtful_spell_counts_only_if_part_of_it_is_sure():
+    assert heard([6] * 20 + [-6] * 9 + [1] * 9 + [-6] * 9).moved_until == 20
+    spells = heard([6] * 20 + [-6] * 9 + [1] * 4 + [5] + [1] * 4 + [-6] * 9)
+    assert (spells.began, spells.sure_until, spells.moved_until) == (29, 34, 38)
+
+
+def test_doubt_that_goes_on_does_not_hold_the_clock_for_ever():
+    assert heard([6] * 20 + [1] * 200).moved_until < 20 + 40
+
+
+def test_a_twitch_that_first_passed_for_a_breath_gives_its_time_back_while_in_hindsight():
+    pause = [6] * 20 + [-6] * 60
+    for later, until in ((5, 20), (HINDSIGHT + 5, 84)):
+        spells = heard(pause + [5] * 4 + [-6] * (later - 1))
+        assert spells.moved_until == 84
+        assert heard(pause + [-6] * (4 + later), spells, 84 + later).moved_until == until

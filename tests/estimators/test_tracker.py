@@ -1,0 +1,79 @@
+"""What the tracker makes of the chest model's odds, which are made up here."""
+
+from unittest import mock
+
+import numpy as np
+import pytest
+
+from breathcam.estimators.base import View
+from breathcam.estimators.detector import tracker as tracker_module
+from breathcam.estimators.detector.tracker import Tracker
+from breathcam.sources.simulator import Scene
+from tests.support.tiles import BREATH, CALM, COLUMNS, GRID, INFANT, TIMES, measured, sampled, swell
+
+EVERYWHERE = ~GRID.none()
+FASTER = sampled(Scene(30, rate=50, seed=1, irregularity=0.1).breath)
+
+
+def tracked(*movements, odds=lambda t: 9, motion=(None, None), allowed=lambda t: EVERYWHERE):
+    """The sightings by second. Any rhythm that stands out from noise has the odds. `motion` is its tiles and time."""
+    tracker, seen = Tracker(INFANT, GRID), {}
+    with mock.patch.object(tracker_module, "chest_odds") as model:
+        model.side_effect = lambda features: odds(each.t) if features["strength"] > 5 else -9
+        for each in measured(*movements):
+            view = View(each, allowed(each.t), CALM, motion[0] if each.t == motion[1] else None)
+            seen[int(each.t)] = tracker.feed(view).sightings
+    return seen
+
+
+def columns(sightings):
+    return [round(COLUMNS[sighting.place].mean()) for sighting in sightings]
+
+
+def test_a_likely_chest_is_confirmed_within_seconds_and_a_doubtful_one_later():
+    likely, doubtful = (tracked((BREATH, swell()), odds=lambda t, odds=odds: odds) for odds in (9, 2))
+    first, later = (min(second for second, seen in each.items() if seen) for each in (likely, doubtful))
+    assert first <= 10
+    assert first < later
+    assert columns(likely[29]) == [8]
+
+
+def test_a_rhythm_that_looks_like_a_chest_only_when_it_is_found_is_never_shown():
+    assert not any(tracked((BREATH, swell()), odds=lambda t: 9 if t < 6.9 else -9).values())
+
+
+def test_a_track_that_stops_looking_like_a_chest_is_dropped():
+    seen = tracked((BREATH, swell()), odds=lambda t: 9 if t < 10 else -30)
+    assert seen[11]
+    assert not seen[29]
+
+
+def test_a_chest_that_stops_keeps_its_track_and_its_stillness_is_timed():
+    (sighting,) = tracked((BREATH * (TIMES < 16), swell()))[29]
+    assert not sighting.breathing
+    assert sighting.still_for == pytest.approx(14, abs=1.5)
+
+
+def test_motion_ends_the_track_that_it_crosses_and_no_other():
+    seen = tracked((BREATH, swell(3)), (FASTER, swell(16)), motion=(COLUMNS < 8, 20))
+    assert sorted(columns(seen[19])) == [3, 16]
+    assert columns(seen[21]) == [16]
+
+
+def test_two_chests_keep_apart_and_two_parts_of_one_body_are_one():
+    _, second = tracked((BREATH, swell(3)), (FASTER, swell(16)))[29]
+    assert second.apart_for > 8
+    assert len(tracked((BREATH, swell(3)), (np.roll(BREATH, 4), swell(16)))[29]) == 1
+
+
+@pytest.mark.parametrize(("depth", "resumes"), [(1, True), (0.08, False)], ids=["breaths", "a heartbeat"])
+def test_a_resting_chest_is_taken_over_by_what_shows_in_other_tiles_unless_it_is_slight(depth, resumes):
+    seen = tracked((4 * BREATH * (TIMES < 12), swell()), (4 * depth * FASTER * (TIMES >= 12), swell(10)[::-1]))
+    assert [sighting.track for sighting in seen[29]] == [sighting.track for sighting in seen[11]]
+    assert seen[29][0].breathing == resumes
+
+
+def test_a_track_outside_the_watched_area_is_given_up():
+    left = COLUMNS < 10
+    seen = tracked((BREATH, swell(3)), (FASTER, swell(16)), allowed=lambda t: left if t > 20 else EVERYWHERE)
+    assert columns(seen[21]) == columns(seen[29]) == [3]
