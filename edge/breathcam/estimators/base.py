@@ -35,6 +35,7 @@ class Sighting:
     last_breath: float = 0
     still_for: float = 0  # seconds of watching since the last breathing movement ended
     inhaling: bool = False  # what may be the next breath has begun
+    hidden_until: float = 0  # the last time at which a jerk or a cover may have hidden a breath
     apart_for: float = 0  # seconds in which it has kept other time than the older tracks
 
 

@@ -1,13 +1,13 @@
-"""The monitor: frames in; readings, breaths and events out. No I/O, no clock, no thread."""
+"""The monitor: frames in; readings, breaths, pauses and events out. No I/O, no clock, no thread."""
 
 from breathcam.estimators.why import Why
 from breathcam.monitor.core import Monitor
 from breathcam.monitor.insight import Insight
-from breathcam.monitor.lines import Breath, Event, EventKind, Line, Reading, State, as_json
+from breathcam.monitor.lines import Breath, Event, EventKind, Line, Pause, Reading, State, as_json
 from breathcam.monitor.settings import Saved, Settings, Timing
 from breathcam.monitor.states import Command
 
 __all__ = [
-    "Breath", "Command", "Event", "EventKind", "Insight", "Line", "Monitor", "Reading", "Saved", "Settings", "State",
-    "Timing", "Why", "as_json",
+    "Breath", "Command", "Event", "EventKind", "Insight", "Line", "Monitor", "Pause", "Reading", "Saved", "Settings",
+    "State", "Timing", "Why", "as_json",
 ]  # fmt: skip

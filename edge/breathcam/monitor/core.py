@@ -12,6 +12,7 @@ from breathcam.measuring.measurer import Measurer
 from breathcam.monitor.insight import Insight
 from breathcam.monitor.lines import Breath, Line, Reading, State
 from breathcam.monitor.liveness import Liveness
+from breathcam.monitor.pauses import PauseFinder
 from breathcam.monitor.settings import Saved, Settings
 from breathcam.monitor.states import Command, StateTable
 from breathcam.monitor.watch import Watch
@@ -27,6 +28,7 @@ class Monitor:
         self._settings = settings
         self.apnea_seconds = settings.apnea_seconds
         self._table = StateTable(settings.timing, self.apnea_seconds, saved)
+        self._pauses = PauseFinder(self.apnea_seconds)
         self._watch: Watch | None = None
         self._liveness: Liveness | None = None
         self._measurer: Measurer | None = None
@@ -151,10 +153,10 @@ class Monitor:
         self._fault = self._liveness.fault(measurement, unusable)
         if self._fault:
             return [*self._table.wait(self._t, self._fault)]
-        evidence, breaths = self._watch.examine(measurement, frame, was_blind=self.state is State.BLIND)
-        lines: list[Line] = [*self._table.see(self._t, evidence)]
-        if self.state is State.BREATHING:
-            lines += [Breath(round(t, 2)) for t in breaths]
+        evidence, shown = self._watch.examine(measurement, frame, was_blind=self.state is State.BLIND)
+        lines: list[Line] = [*self._table.see(self._t, evidence), *self._pauses.see(self._t, shown)]
+        if shown and self.state is State.BREATHING:
+            lines += [Breath(round(t, 2)) for t in shown.breaths]
         return lines
 
     def _pass_seconds_before(self, t: float) -> list[Line]:
@@ -168,7 +170,7 @@ class Monitor:
         self._t = max(self._t, t)
         if self._t - self._frame_t > LONGEST_GAP:
             self._fault = Why.NO_FRAMES
-        return [*self._table.wait(self._t, self._fault or Why.NO_FRAMES)]
+        return [*self._table.wait(self._t, self._fault or Why.NO_FRAMES), *self._pauses.see(self._t, None)]
 
     def _reading(self) -> Reading:
         rate, quality = None, 0.0

@@ -54,6 +54,14 @@ class Breath:
 
 
 @dataclass(frozen=True, slots=True)
+class Pause:
+    """A stillness of the chest, from `t`. It is told when it is over."""
+
+    t: float
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
 class Event:
     """`seconds` counts from the last breath."""
 
@@ -63,7 +71,7 @@ class Event:
     seconds: float | None = None
 
 
-Line = Reading | Breath | Event
+Line = Reading | Breath | Pause | Event
 
 
 def as_json(line: Line) -> dict[str, object]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from breathcam.dsp.tiles import Grid
 from breathcam.estimators import create_estimator
-from breathcam.estimators.base import Findings, View
+from breathcam.estimators.base import Findings, Sighting, View
 from breathcam.estimators.why import Why
 from breathcam.frame import Frame, Region
 from breathcam.measuring.measurement import Measurement
@@ -46,8 +46,8 @@ class Watch:
 
     def examine(
         self, measurement: Measurement, frame: Frame | None, *, was_blind: bool
-    ) -> tuple[Evidence, tuple[float, ...]]:
-        """The evidence and the new breaths of a usable frame."""
+    ) -> tuple[Evidence, Sighting | None]:
+        """The evidence of a usable frame, and the chest whose rate is shown."""
         gate, guard, allowed = self._gate, self._guard, self._allowed
         followed = len(guard.sightings)
         upheaval = gate.feed(measurement, [sighting.place for sighting in guard.sightings], guard.sought, allowed)
@@ -67,8 +67,7 @@ class Watch:
         self.why = self._why(evidence, findings, shaking=shaking)
         # A movement may take seconds to prove itself a breath.
         self.still_for = min(self.still_for, evidence.still_for) if evidence.inhaling else evidence.still_for
-        breaths = guard.sightings[0].breaths if guard.sightings else ()
-        return replace(evidence, moving=False) if shaking else evidence, breaths
+        return replace(evidence, moving=False) if shaking else evidence, next(iter(guard.sightings), None)
 
     def measure(self) -> tuple[float | None, float]:
         """The first chest's rate and its quality. There is none while any guarded chest has none."""

@@ -33,12 +33,13 @@ class BreathLog:
         self.times: list[float] = []  # the peak picker's present opinion, which later breaths can change
         self._hidden: deque[tuple[float, float]] = deque(maxlen=WINDOW)
         self._taken = first  # breaths up to this time are no news
+        self.hidden_until = 0.0
 
     def rest(self, start: float, end: float) -> None:
         """No breath was proved between these times. What the picker found in a short rest still counts in the rate."""
         self._taken = max(self._taken, end)
         if end - start > LONG_REST:
-            self.hide(start, end)
+            self._leave_out(start, end)
 
     def take_new(self, period: float) -> tuple[float, ...]:
         """The breaths since the last call. One whose time is revised by under half a period is not new."""
@@ -48,9 +49,8 @@ class BreathLog:
 
     def hide(self, start: float, end: float) -> None:
         """Breaths may have gone unseen between these times."""
-        if self._hidden and self._hidden[-1][1] >= start:
-            start = min(start, self._hidden.pop()[0])
-        self._hidden.append((start, end))
+        self.hidden_until = end
+        self._leave_out(start, end)
 
     def intervals(self, now: float) -> list[float]:
         """The lengths of the window's breaths. At the slowest rates none may lie inside; then the newest stands in."""
@@ -59,6 +59,11 @@ class BreathLog:
         spans = [span for span in spans if not (hidden := self._hidden_in(*span)) or span[1] - span[0] - hidden > pause]
         recent = [span for span in spans if span[1] > now - WINDOW]
         return [after - before for before, after in [span for span in recent if span[0] > now - WINDOW] or recent]
+
+    def _leave_out(self, start: float, end: float) -> None:
+        if self._hidden and self._hidden[-1][1] >= start:
+            start = min(start, self._hidden.pop()[0])
+        self._hidden.append((start, end))
 
     def _hidden_in(self, before: float, after: float) -> float:
         return sum(max(min(end, after) - max(start, before), 0) for start, end in self._hidden)

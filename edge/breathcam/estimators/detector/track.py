@@ -139,6 +139,7 @@ class Track:
             last_breath=log.times[-1] if log.times else history.time(self.moved_until),
             still_for=(history.now - self.moved_until) / HZ if self.moved_until < self._followed else 0,
             inhaling=self._spells.newest_odds > STIRS,
+            hidden_until=log.hidden_until,
             apart_for=self.apart_for,
         )
 

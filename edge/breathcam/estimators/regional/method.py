@@ -83,7 +83,7 @@ class RegionalMethod(ABC):
         chest, log = self._probe.tiles & self._chosen, counter.log
         place = chest if chest.any() else self._probe.tiles
         breaths, last = log.take_new(counter.period / HZ), log.times[-1] if log.times else self._t - counter.still_for
-        seen = Sighting(0, place, breaths, counter.running, last, counter.still_for, counter.inhaling)
+        seen = Sighting(0, place, breaths, counter.running, last, counter.still_for, counter.inhaling, log.hidden_until)
         return replace(findings, sightings=(seen,))
 
     def measure(self, track: int) -> tuple[float | None, float]:
