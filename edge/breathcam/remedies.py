@@ -22,6 +22,7 @@ REMEDIES = {
     Why.STILL: Remedy(
         "No breathing movement is seen", "If someone is in bed, move the camera closer and aim it at the chest."
     ),
+    Why.EMPTY: Remedy("The bed is empty", "Put the sleeper to bed, and it arms by itself."),
     Why.TOO_FAINT: Remedy(
         "What may be breathing is too faint", "Move the camera closer, add light, or use patterned cloth."
     ),

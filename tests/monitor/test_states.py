@@ -185,7 +185,7 @@ def test_an_armed_monitor_never_falls_silent_and_only_breathing_or_the_user_clea
             if armed and not alarm:
                 assert night.t - night.last_breath <= 300
             if had_alarm and not alarm:
-                assert what in ("breathe", "acknowledge", "pause")
+                assert what in ("breathe", "acknowledge", "pause", "away")
             assert alarm or state not in ("apnea", "lost")
             assert armed or not alarm
             apneas += kinds.count("apnea_start") - kinds.count("apnea_end")

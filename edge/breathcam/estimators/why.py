@@ -7,6 +7,7 @@ class Why(StrEnum):
     SETTLING = "settling"
     MOVING = "moving"
     STILL = "still"
+    EMPTY = "empty"
     TOO_FAINT = "too_faint"
     NOT_A_CHEST = "not_a_chest"
     TWO_CHESTS = "two_chests"

@@ -3,11 +3,11 @@
 from breathcam.estimators.why import Why
 from breathcam.monitor.core import Monitor
 from breathcam.monitor.insight import Insight
-from breathcam.monitor.lines import Breath, Event, EventKind, Line, Pause, Reading, State, as_json
+from breathcam.monitor.lines import Bed, Breath, Event, EventKind, Line, Pause, Reading, State, as_json
 from breathcam.monitor.settings import Saved, Settings, Timing
 from breathcam.monitor.states import Command
 
 __all__ = [
-    "Breath", "Command", "Event", "EventKind", "Insight", "Line", "Monitor", "Pause", "Reading", "Saved", "Settings",
-    "State", "Timing", "Why", "as_json",
+    "Bed", "Breath", "Command", "Event", "EventKind", "Insight", "Line", "Monitor", "Pause", "Reading", "Saved",
+    "Settings", "State", "Timing", "Why", "as_json",
 ]  # fmt: skip

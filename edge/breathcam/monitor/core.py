@@ -10,7 +10,7 @@ from breathcam.frame import Frame, Region
 from breathcam.measuring.measurement import LONGEST_GAP, Measurement
 from breathcam.measuring.measurer import Measurer
 from breathcam.monitor.insight import Insight
-from breathcam.monitor.lines import Breath, Line, Reading, State
+from breathcam.monitor.lines import Bed, Breath, Line, Reading, State
 from breathcam.monitor.liveness import Liveness
 from breathcam.monitor.pauses import PauseFinder
 from breathcam.monitor.settings import Saved, Settings
@@ -59,6 +59,14 @@ class Monitor:
     @property
     def alarm(self) -> bool:
         return self._table.alarm
+
+    @property
+    def bed(self) -> Bed:
+        return self._table.bed
+
+    @property
+    def bed_drawn(self) -> bool:
+        return self._settings.roi is not None
 
     @property
     def sees(self) -> bool:
@@ -183,4 +191,6 @@ class Monitor:
     def _why(self) -> Why | None:
         if self.state in (State.BREATHING, State.PAUSED):
             return None
+        if self.bed is Bed.EMPTY and not self._fault:
+            return Why.EMPTY
         return self._fault or (self._watch.why if self._watch else None)

@@ -26,6 +26,14 @@ class EventKind(StrEnum):
     CAMERA_RESTORED = "camera_restored"
     ACKNOWLEDGED = "acknowledged"
     TEST = "test"
+    BED_EMPTY = "bed_empty"
+    UNGUARDED = "unguarded"
+
+
+class Bed(StrEnum):
+    OCCUPIED = "occupied"
+    EMPTY = "empty"
+    UNKNOWN = "unknown"
 
 
 # Those that raise the alarm, if the monitor is armed.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from breathcam.monitor.lines import Event, EventKind, State
+from breathcam.monitor.lines import Bed, Event, EventKind, State
 from breathcam.monitor.settings import Saved, Timing
 
 # Seconds that an alarm may wait for a movement to prove itself a breath.
@@ -14,6 +14,7 @@ class Command(StrEnum):
     PAUSE = "pause"
     RESUME = "resume"
     ACKNOWLEDGE = "acknowledge"
+    AWAY = "away"
     TEST = "test"
 
 
@@ -39,6 +40,7 @@ class StateTable:
         self.armed = (saved.armed or saved.alarm) and not saved.paused
         self.alarm = saved.alarm and not saved.paused
         self.state = State.PAUSED if saved.paused else self._looking()
+        self.bed = Bed.OCCUPIED if self.armed else Bed.UNKNOWN
         self._t = 0.0
         self._entered = -saved.paused_for if saved.paused else 0.0
         self._last_breath = self._apnea_since = -saved.breathless_for
@@ -110,6 +112,7 @@ class StateTable:
         match command:
             case Command.PAUSE if self.state is not State.PAUSED:
                 self.armed = self.alarm = False
+                self.bed = Bed.UNKNOWN
                 self._enter(State.PAUSED, apnea_ends_by="user")
             case Command.RESUME if self.state is State.PAUSED:
                 self._enter(State.SEARCHING)
@@ -117,6 +120,10 @@ class StateTable:
                 self.armed = self.alarm = False
                 self._enter(State.BLIND if self.state is State.BLIND else State.SEARCHING, apnea_ends_by="user")
                 self._say(EventKind.ACKNOWLEDGED)
+            case Command.AWAY:
+                self.armed = self.alarm = False
+                self.bed = Bed.EMPTY
+                self._enter(State.BLIND if self.state is State.BLIND else State.SEARCHING, apnea_ends_by="user")
             case Command.TEST:
                 self._say(EventKind.TEST)
         return self._after_time_limits()
@@ -159,7 +166,7 @@ class StateTable:
             self._last_picture = self._t  # the camera gets its full time to open
         self.state, self._entered = state, self._t
         if state is State.BREATHING:
-            self.armed, self.alarm = True, False
+            self.armed, self.alarm, self.bed = True, False, Bed.OCCUPIED
         elif state in (State.APNEA, State.LOST, State.BLIND):
             self.alarm = self.armed
 
