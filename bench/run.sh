@@ -11,4 +11,4 @@ else
   ensure_venv ""
   python=$checkout/.venv/bin/python
 fi
-PYTHONPATH=$checkout exec "$python" -P -m bench.speed.budget "$@"
+PYTHONPATH=$checkout exec "$python" -P -m bench.budget "$@"

@@ -25,7 +25,7 @@ def decoy_scene(seed: int) -> TrainingScene:
     kind = draw(rng, {"clock": 0.2, "rocking": 0.25, "lens": 0.08, "toy": 0.2, "shadow": 0.07, "look-alikes": 0.2})
     match kind:
         case "clock":
-            effects = (Clock(x - 0.15, y, spread(rng, 0.1, 0.7)), *scene.effects)
+            effects: tuple[Effect, ...] = (Clock(x - 0.15, y, spread(rng, 0.1, 0.7)), *scene.effects)
             codec = Codec(rng.uniform(18, 32), round(spread(rng, 10, 250)), "superfast")
             scene = replace(scene, effects=effects, camera=scene.camera or (codec,) * (rng.random() < 0.6))
         case "toy":
@@ -49,7 +49,7 @@ def pulsing_scene(seed: int) -> TrainingScene:
     scene = replace(scene, pauses=(Pause(-9, 60),), noise=spread(rng, 0.3, 4), pattern=spread(rng, 5, 40))
     codec = Codec(rng.uniform(20, 38), fps * draw(rng, {1: 0.65, 2: 0.35}))
     again = replace(codec, crf=rng.uniform(15, 28), key_frames=250)
-    stages = (*scene.camera[:1] * (rng.random() < 0.3), codec, *[again] * (rng.random() < 0.5))
+    stages = scene.camera[:1] * (rng.random() < 0.3) + (codec,) + (again,) * (rng.random() < 0.5)
     clock = Clock(rng.uniform(0, 0.6), rng.uniform(0, 0.85), spread(rng, 0.08, 0.5))
     return TrainingScene("infant", replace(scene, camera=stages, effects=(clock,) * (rng.random() < 0.6)))
 
@@ -62,11 +62,16 @@ def draughty_scene(seed: int) -> TrainingScene:
     thing: Effect
     if rng.random() < 0.6:
         thing = Leaves(
-            *rng.uniform(0.3, 0.7, 2), draught, spread(rng, 0.05, 3), int(rng.integers(70, 130)), spread(rng, 8, 60)
+            rng.uniform(0.3, 0.7),
+            rng.uniform(0.3, 0.7),
+            draught,
+            spread(rng, 0.05, 3),
+            int(rng.integers(70, 130)),
+            spread(rng, 8, 60),
         )
         light = Flicker(replace(draught, seed=seed + rng.choice([0, 9])), sometimes(rng, 0.7, 0.003, 0.05))
     else:
-        thing = Flame(*rng.uniform(0.3, 0.7, 2), draught, spread(rng, 0.1, 6), rng.uniform(4, 16))
+        thing = Flame(rng.uniform(0.3, 0.7), rng.uniform(0.3, 0.7), draught, spread(rng, 0.1, 6), rng.uniform(4, 16))
         light = Flicker(replace(draught, seed=seed + rng.choice([0, 1])), spread(rng, 0.003, 0.08))
     return TrainingScene("infant", replace(scene, effects=(thing, light)))
 

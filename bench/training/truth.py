@@ -9,7 +9,7 @@ import numpy as np
 from breathcam.dsp.arrays import TINY, Floats
 from breathcam.estimators.detector.history import HZ
 from breathcam.estimators.detector.window import Rhythm, Window
-from breathcam.sources.simulator import Bands, Fidget, Scene, Swing
+from breathcam.sources.simulator import Bands, Fidget, Scene, Swing, Twitch
 
 # A waveform is a chest's if it correlates with the true breathing by over the first, and is not below the second.
 IS_CHEST, IS_NOT = 0.7, 0.45
@@ -49,12 +49,15 @@ class Truth:
         self._neighbour = scene.neighbour and Truth(replace(scene.neighbour, size=scene.size))
 
         def during(spells: list[tuple[float, float]]) -> Floats:
-            inside: Floats = sum(
-                ((times[1:] > at) & (times[1:] < at + seconds) for at, seconds in spells), 0 * times[1:]
-            )
-            return np.minimum(inside, 1)
+            inside = np.zeros(len(times) - 1)
+            for at, seconds in spells:
+                inside[(times[1:] > at) & (times[1:] < at + seconds)] = 1
+            return inside
 
-        fidgets = [*scene.twitches, *(effect for effect in scene.effects if isinstance(effect, Fidget))]
+        fidgets: list[Twitch | Fidget] = [
+            *scene.twitches,
+            *(effect for effect in scene.effects if isinstance(effect, Fidget)),
+        ]
         self.breathing = (1 - during([(pause.at, pause.seconds) for pause in scene.pauses])) * bool(scene.rate)
         self.twitching = during([(each.at, each.seconds + 0.2) for each in fidgets])
         self.turning = during([(roll.at, roll.seconds + 1) for roll in scene.rolls])

@@ -10,12 +10,12 @@ import cv2
 import pytest
 
 from bench import large_input, soak, startup
-from bench.speed.budget import __main__ as budget
-from bench.speed.budget import board, sink
-from bench.speed.budget.figures import Spread, summarise
-from bench.speed.budget.film import film
-from bench.speed.budget.meter import Cost
-from bench.speed.budget.trial import Trial
+from bench.budget import __main__ as budget
+from bench.budget import board, sink
+from bench.budget.figures import Spread, summarise
+from bench.budget.film import film
+from bench.budget.meter import Cost
+from bench.budget.trial import Trial
 from breathcam.config import MqttConfig
 from breathcam.sources.simulator import Scene
 
@@ -29,7 +29,7 @@ def run(*command, cwd=CHECKOUT):
 
 
 def run_budget(*arguments):
-    return run(sys.executable, "-m", "bench.speed.budget", *arguments)
+    return run(sys.executable, "-m", "bench.budget", *arguments)
 
 
 def trial_of(times_ms):

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from bench.accuracy.episode_generator import Episode, episode
-from bench.accuracy.episodes import report, score
-from bench.accuracy.intervals import per_hour, share
+from bench.episode_generator import Episode, episode
+from bench.episodes import report, score
+from bench.intervals import per_hour, share
 from breathcam.monitor import Event, EventKind, Reading, State
 from breathcam.sources.simulator import Pause, Scene
 

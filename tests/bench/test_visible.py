@@ -1,6 +1,6 @@
 import pytest
 
-from bench.accuracy.visible import main, true_and_seen, true_and_seen_in
+from bench.visible import main, true_and_seen, true_and_seen_in
 from breathcam.dsp.arrays import likeness
 from breathcam.sources.simulator import Scene, Shallow
 

@@ -118,7 +118,8 @@ class TileMotion:
 
     def textured(self, times: int) -> Mask:
         """The tiles with over so many times a flat one's texture."""
-        return self.texture > times**2 * self._tiles.flat
+        textured: Mask = self.texture > times**2 * self._tiles.flat
+        return textured
 
     def feed(self, grey: Grey) -> None:
         self._frames += 1

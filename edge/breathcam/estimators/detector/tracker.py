@@ -93,8 +93,9 @@ class Tracker:
 
     def shares(self, track: int) -> Floats:
         filter = self._numbered(track).filter
-        shares: Floats = np.bincount(filter.tiles, filter.shares, self._grid.count)
-        return shares / shares.max()
+        sums = np.bincount(filter.tiles, filter.shares, self._grid.count)
+        shares: Floats = sums / sums.max()
+        return shares
 
     def impostors(self) -> Mask:
         return self._search.impostors

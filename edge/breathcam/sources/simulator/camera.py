@@ -70,10 +70,10 @@ class Codec:
         for packet in chain(self._packets(pictures, fps), [None]):
             for frame in decoder.decode(packet):
                 plane = frame.planes[0]
-                luma = np.frombuffer(plane, np.uint8).reshape(plane.height, -1)[:, : plane.width]
+                luma = np.frombuffer(bytes(plane), np.uint8).reshape(plane.height, -1)[:, : plane.width]
                 yield np.asarray(cv2.addWeighted(luma, 255 / 219, luma, 0, -16 * 255 / 219), np.uint8)
 
-    def _packets(self, pictures: Iterator[Grey], fps: float) -> Iterator[av.Packet]:
+    def _packets(self, pictures: Iterator[Grey], fps: float) -> Iterator["av.Packet[av.VideoStream]"]:
         first, encoder = next(pictures), av.CodecContext.create("libx264", "w")
         assert isinstance(encoder, av.VideoCodecContext)
         encoder.height, encoder.width = height, width = first.shape

@@ -18,7 +18,7 @@ def moved(
     about: tuple[float, float] = (0.5, 0.5),
 ) -> Picture:
     height, width = picture.shape
-    warp = cv2.getRotationMatrix2D((about[0] * width, about[1] * height), degrees, zoom)
+    warp = np.array(cv2.getRotationMatrix2D((about[0] * width, about[1] * height), degrees, zoom), float)
     warp[:, 2] += shift
     return as_picture(cv2.warpAffine(picture, warp, (width, height), borderMode=cv2.BORDER_REFLECT))
 

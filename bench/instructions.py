@@ -14,8 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.speed.budget import board
-from bench.speed.budget.yardsticks import Floor
+from bench.budget import board
+from bench.budget.yardsticks import Floor
 from breathcam.cli.main import Parser, guarded
 from breathcam.errors import BreathcamError
 from breathcam.frame import Frame

@@ -6,9 +6,9 @@ from statistics import fmean, median
 
 import numpy as np
 
-from bench.speed.budget.meter import Cost
-from bench.speed.budget.trial import Trial
-from bench.speed.budget.yardsticks import usual_floor_ms
+from bench.budget.meter import Cost
+from bench.budget.trial import Trial
+from bench.budget.yardsticks import usual_floor_ms
 
 PHASES = ("searching", "locked")
 DECIMALS = 4

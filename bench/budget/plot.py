@@ -6,7 +6,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from bench.speed.budget.trial import Trial
+from bench.budget.trial import Trial
 from breathcam.frame import Grey
 
 WIDTH, HEIGHT = 1000, 320

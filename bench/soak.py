@@ -15,11 +15,11 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.speed.budget import board, sink
-from bench.speed.budget.apart import apart
-from bench.speed.budget.figures import Spread
-from bench.speed.budget.unpaced import Unpaced
-from bench.speed.budget.yardsticks import Floor, usual_floor_ms
+from bench.budget import board, sink
+from bench.budget.apart import apart
+from bench.budget.figures import Spread
+from bench.budget.unpaced import Unpaced
+from bench.budget.yardsticks import Floor, usual_floor_ms
 from breathcam.cli.main import Parser, guarded
 from breathcam.cli.options import checked
 from breathcam.cli.outputs import writing

@@ -3,8 +3,8 @@
 import math
 from dataclasses import astuple
 
-from bench.speed.budget.figures import Figures, Spread
-from bench.speed.budget.trial import Trial
+from bench.budget.figures import Figures, Spread
+from bench.budget.trial import Trial
 
 # Frames that take this many times their CPU time spent much of it waiting for a core.
 CROWDED = 1.5

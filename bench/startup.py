@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from bench.speed.budget import board, sink
-from bench.speed.budget.film import film
-from bench.speed.soak import MOST_MB
+from bench.budget import board, sink
+from bench.budget.film import film
+from bench.soak import MOST_MB
 from breathcam.cli.main import Parser, guarded
 from breathcam.errors import BreathcamError
 from breathcam.sources.simulator import Scene

@@ -7,12 +7,12 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from bench.speed.budget import board, sink, text
-from bench.speed.budget.apart import apart
-from bench.speed.budget.figures import summarise
-from bench.speed.budget.plot import save_plot
-from bench.speed.budget.trial import SIMULATOR, run_trial
-from bench.speed.budget.yardsticks import time_farneback
+from bench.budget import board, sink, text
+from bench.budget.apart import apart
+from bench.budget.figures import summarise
+from bench.budget.plot import save_plot
+from bench.budget.trial import SIMULATOR, run_trial
+from bench.budget.yardsticks import time_farneback
 from breathcam.cli.main import Parser, guarded
 from breathcam.cli.options import checked
 from breathcam.cli.outputs import check_outputs, writing

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from bench.accuracy.episode_generator import LEAD_IN, enriched, episode
+from bench.episode_generator import LEAD_IN, enriched, episode
 from bench.training.scenes import measured
 from breathcam.dsp.arrays import TINY, Floats, likeness
 from breathcam.dsp.tiles import Mask

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.accuracy.episode_generator import KINDS, OWN_SIDE, STILL_AFTER_A_TURN, Episode, drawn
-from bench.accuracy.hard_episodes import HARD
-from bench.accuracy.intervals import per_hour, share
+from bench.episode_generator import KINDS, OWN_SIDE, STILL_AFTER_A_TURN, Episode, drawn
+from bench.hard_episodes import HARD
+from bench.intervals import per_hour, share
 from bench.training.scenes import measured
 from bench.training.workers import add_worker_options, spread_out
 from breathcam.estimators import ESTIMATORS, TRACKED

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from bench.speed.budget.yardsticks import Floor
+from bench.budget.yardsticks import Floor
 from breathcam.estimators import TRACKED
 from breathcam.estimators.detector.tracker import Tracker
 from breathcam.frame import Frame

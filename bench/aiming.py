@@ -16,7 +16,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from bench.speed.budget.board import describe
+from bench.budget.board import describe
 from breathcam.aiming.link import LOOPBACK
 from breathcam.aiming.page import Page
 from breathcam.aiming.server import MAX_CONNECTIONS_EACH, PATIENCE_SECONDS

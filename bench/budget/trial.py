@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
-from bench.speed.budget import board
-from bench.speed.budget.meter import Cost, Meter
-from bench.speed.budget.unpaced import Unpaced
+from bench.budget import board
+from bench.budget.meter import Cost, Meter
+from bench.budget.unpaced import Unpaced
 from breathcam.config import Config
 from breathcam.errors import BreathcamError
 from breathcam.frame import Frame

@@ -10,11 +10,11 @@ from functools import partial
 from pathlib import Path
 from statistics import fmean, median
 
-from bench.speed.budget import board, sink
-from bench.speed.budget.apart import apart
-from bench.speed.budget.film import film
-from bench.speed.budget.trial import run_trial
-from bench.speed.budget.yardsticks import Floor
+from bench.budget import board, sink
+from bench.budget.apart import apart
+from bench.budget.film import film
+from bench.budget.trial import run_trial
+from bench.budget.yardsticks import Floor
 from breathcam.cli.main import Parser, guarded
 from breathcam.config import CameraConfig, Config, MqttConfig
 from breathcam.sources.decoding import decode, open_container

@@ -1,1 +1,0 @@
-"""How often the monitor is right: on recordings, on simulated episodes, and against the papers."""

@@ -1,1 +1,0 @@
-"""What the monitor costs, in time and in memory."""
