@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import pytest
 
 from breathcam.aiming.boxes import Boxes
-from breathcam.aiming.control import taking_requests
+from breathcam.aiming.control import page_requests
 from breathcam.aiming.drawing import Drawing
 from breathcam.aiming.page import Page
 from breathcam.checks import installed
@@ -19,6 +19,7 @@ from breathcam.config.schema import Config
 from breathcam.frame import Region
 from breathcam.hub.embedded import LOOPBACK
 from breathcam.monitor import Monitor
+from breathcam.service.control import taking_requests
 from breathcam.sources.simulator import Scene
 from tests.support.aiming import ask, draw, listens, view_when
 from tests.support.broker import PATIENCE_SECONDS, wait_until
@@ -66,7 +67,7 @@ def preview(*options):
 @contextmanager
 def idle_service(config):
     page = Page(config, Monitor(config.settings))
-    with taking_requests(config, page):
+    with page_requests(page) as handlers, taking_requests(config, handlers):
         yield page
 
 

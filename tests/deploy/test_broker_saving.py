@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from breathcam.hub import scout, session
+from breathcam.hub import retained_reader, session
 from tests.support.broker import BrokerProcess, Subscriber, needs_mosquitto, wait_until
 from tests.support.link import APNEA, BREATHING, READING, linked
 
@@ -30,9 +30,9 @@ def saving(config):
     return "".join(line for line in config.read_text().splitlines(keepends=True) if line.startswith("autosave"))
 
 
-def pass_quiet_time(desk, hub):
+def pass_quiet_time(mailbox, hub):
     repeats = len(hub.values("state"))
-    wait_until(lambda: desk.report(BREATHING, [READING]) or len(hub.values("state")) > repeats + 5)
+    wait_until(lambda: mailbox.report(BREATHING, [READING]) or len(hub.values("state")) > repeats + 5)
 
 
 def test_an_upgrade_adds_what_a_new_install_has_once_and_keeps_the_users_choice(tmp_path):
@@ -50,25 +50,25 @@ def test_an_upgrade_adds_what_a_new_install_has_once_and_keeps_the_users_choice(
 def test_a_power_cut_brings_back_no_alarm_and_a_quiet_night_writes_nothing(tmp_path, monkeypatch, upgraded):
     monkeypatch.setattr(session, "SETTLE_SECONDS", 0)
     monkeypatch.setattr(session, "REPEAT_SECONDS", 0.05)
-    monkeypatch.setattr(scout, "RETAINED_SECONDS", 0)
+    monkeypatch.setattr(retained_reader, "RETAINED_SECONDS", 0)
     install(tmp_path / "breathcam.conf", "nursery")
     (included := tmp_path / "conf.d").mkdir()
     (included / "saving.conf").write_text("" if upgraded else saving(tmp_path / "breathcam.conf"))
     debian = f"allow_anonymous true\npersistence true\npersistence_location {tmp_path}/\ninclude_dir {included}"
     saved = tmp_path / "mosquitto.db"
     with BrokerProcess(tmp_path, debian) as broker:
-        with Subscriber(broker.port) as hub, linked(broker.address) as desk:
+        with Subscriber(broker.port) as hub, linked(broker.address) as mailbox:
             if upgraded:
                 (included / "saving.conf").write_text(saving(tmp_path / "breathcam.conf"))
                 broker.reload()
-            desk.report(APNEA, [READING])
+            mailbox.report(APNEA, [READING])
             hub.wait_for("availability", "online")
             wait_until(lambda: saved.exists() and b"alarm_causeapnea" in saved.read_bytes())
-            desk.report(BREATHING)
+            mailbox.report(BREATHING)
             hub.wait_for("apnea", "OFF")
-            pass_quiet_time(desk, hub)
+            pass_quiet_time(mailbox, hub)
             written = saved.stat().st_mtime_ns
-            pass_quiet_time(desk, hub)
+            pass_quiet_time(mailbox, hub)
             assert saved.stat().st_mtime_ns == written
             broker.kill()
         broker.start()

@@ -1,14 +1,14 @@
 import paho.mqtt.client as paho
 import pytest
 
-from breathcam.hub import desk, link
+from breathcam.hub import link, mailbox
 from breathcam.hub.connection import Connection
 
 
 @pytest.fixture(autouse=True)
 def _patient(monkeypatch):
-    monkeypatch.setattr(desk, "STALLED_SECONDS", 600)
-    monkeypatch.setattr(desk, "READING_KEEPS_SECONDS", 600)
+    monkeypatch.setattr(mailbox, "STALLED_SECONDS", 600)
+    monkeypatch.setattr(mailbox, "READING_KEEPS_SECONDS", 600)
     monkeypatch.setattr(link, "RETRY_SECONDS", 0.05)
 
 

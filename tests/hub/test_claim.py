@@ -5,8 +5,8 @@ import pytest
 from breathcam.hub.claim import Claim, Room, Verdict
 
 
-def judge(claim, *, heard=False, silent_for=0.0, room_alarm=False, alarm=False, inheriting=False):
-    return claim.judge(Room(heard, silent_for, room_alarm), alarm=alarm, inheriting=inheriting)
+def judge(claim, *, heard=False, silent_for=0.0, room_alarm=False, alarm=False, recovering=False):
+    return claim.judge(Room(heard, silent_for, room_alarm), alarm=alarm, recovering=recovering)
 
 
 def second(*, room_alarm):
@@ -49,7 +49,7 @@ def test_one_that_started_in_an_outage_waits_only_if_it_would_clear_an_alarm():
     assert judge(claim, room_alarm=True) is Verdict.FREE
     claim.note_failure()
     assert judge(claim, room_alarm=True, silent_for=29) is Verdict.WAIT
-    for facts in ({"silent_for": 30}, {"alarm": True}, {"inheriting": True}, {"room_alarm": False}):
+    for facts in ({"silent_for": 30}, {"alarm": True}, {"recovering": True}, {"room_alarm": False}):
         assert judge(claim, **{"room_alarm": True} | facts) is Verdict.FREE
 
 

@@ -11,7 +11,7 @@ from breathcam.config.schema import MqttConfig
 from breathcam.hub import echoes, session
 from breathcam.hub.connection import Connection, connect
 from breathcam.hub.limits import LARGEST_INCOMING, Limits
-from breathcam.hub.sieve import Sieve
+from breathcam.hub.packet_limit import PacketLimit
 from breathcam.monitor import Command
 from breathcam.monitor.lines import Event, EventKind
 from tests.support.broker import BrokerProcess, Subscriber, needs_mosquitto, wait_until
@@ -35,12 +35,12 @@ def test_the_alarm_and_every_event_get_through_a_broker_with(tmp_path, caplog, s
     with (
         BrokerProcess(tmp_path, f"allow_anonymous true\n{setting}") as broker,
         Subscriber(broker.port) as subscriber,
-        linked(broker.address, [READING, *BACKLOG]) as desk,
+        linked(broker.address, [READING, *BACKLOG]) as mailbox,
     ):
         subscriber.wait_for("availability", "online")
-        desk.report(APNEA)
+        mailbox.report(APNEA)
         subscriber.wait_for("alarm", "ON")
-        wait_until(lambda: len(subscriber.events()) == len(BACKLOG) and not desk.outbox)
+        wait_until(lambda: len(subscriber.events()) == len(BACKLOG) and not mailbox.outbox)
         assert "offline" not in subscriber.values("availability")
         assert complaint in errors(caplog)[0] if complaint else errors(caplog) == []
 
@@ -76,12 +76,12 @@ def test_a_huge_command_is_not_read_and_the_next_is_obeyed(broker):
         subscriber.command(b"pause" + b" " * 30_000_000, retain=True)
         tracemalloc.start()
         try:
-            with linked(broker.address) as desk:
+            with linked(broker.address) as mailbox:
                 subscriber.wait_for("availability", "online")
                 for _ in range(25):  # more than a broker keeps in flight
                     subscriber.command(b"pause" + b" " * 10_000)
                 subscriber.command("test")
-                assert list(wait_until(lambda: desk.commands)) == [Command.TEST]
+                assert list(wait_until(lambda: mailbox.commands)) == [Command.TEST]
             assert tracemalloc.get_traced_memory()[1] < 5_000_000
         finally:
             tracemalloc.stop()
@@ -112,7 +112,7 @@ def packet(length):
 
 @settings(derandomize=True, deadline=None, max_examples=40)
 @given(st.lists(st.integers(0, 200) | st.integers(4000, 20000), max_size=4), st.randoms(use_true_random=True))
-def test_the_sieve_cuts_only_large_packets_however_they_trickle_in(lengths, random):
+def test_the_packet_limit_cuts_only_large_packets_however_they_trickle_in(lengths, random):
     unsent, received = bytearray(b"".join(map(packet, lengths))), b""
 
     def receive(count):
@@ -122,10 +122,10 @@ def test_the_sieve_cuts_only_large_packets_however_they_trickle_in(lengths, rand
         del unsent[: len(data)]
         return data
 
-    sieve, data = Sieve(receive), None
+    limit, data = PacketLimit(receive), None
     while data != b"":
         try:
-            received += (data := sieve.read(random.choice([1, 9000])))
+            received += (data := limit.read(random.choice([1, 9000])))
         except BlockingIOError:
             continue
     assert received == b"".join(packet(min(length, LARGEST_INCOMING)) for length in lengths)

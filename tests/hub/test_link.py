@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from breathcam.hub import desk as desk_module
+from breathcam.hub import mailbox as mailbox_module
 from breathcam.hub import session as session_module
 from breathcam.monitor import Command
 from breathcam.monitor.lines import Breath, Event, EventKind
@@ -20,10 +20,10 @@ def announcements(subscriber):
 
 
 def test_each_topic_has_its_payload_and_only_flags_are_retained(broker, subscriber):
-    with linked(broker.address, [READING, Breath(41.3)], discovery=False) as desk:
+    with linked(broker.address, [READING, Breath(41.3)], discovery=False) as mailbox:
         subscriber.wait_for("availability", "online")
         subscriber.wait_for("rate", "38")
-        desk.report(APNEA, [Event(75, EventKind.APNEA_START)], now=80)
+        mailbox.report(APNEA, [Event(75, EventKind.APNEA_START)], now=80)
         event = subscriber.wait_for_event("apnea_start")
         subscriber.wait_for("rate", "None")
         retained = broker.retained()
@@ -47,11 +47,11 @@ def test_each_topic_has_its_payload_and_only_flags_are_retained(broker, subscrib
 
 @needs_mosquitto
 def test_online_comes_after_the_flags_and_not_before_a_reading(broker, subscriber):
-    with linked(broker.address, lines=()) as desk:
+    with linked(broker.address, lines=()) as mailbox:
         subscriber.wait_for("monitoring", "ON")
         subscriber.catch_up()
         assert subscriber.values("availability") == []
-        desk.report(APNEA, [READING])
+        mailbox.report(APNEA, [READING])
         subscriber.wait_for("availability", "online")
         assert subscriber.received("alarm")[-1].text == "ON"
         assert subscriber.received("alarm")[-1].at <= subscriber.received("availability")[0].at
@@ -73,12 +73,12 @@ def test_a_broker_without_mqtt_5_gets_the_events_too(tmp_path, caplog):
 
 
 def test_a_hung_frame_loop_is_offline(broker, subscriber, monkeypatch):
-    with linked(broker.address) as desk:
+    with linked(broker.address) as mailbox:
         subscriber.wait_for("availability", "online")
-        monkeypatch.setattr(desk_module, "STALLED_SECONDS", 0)
+        monkeypatch.setattr(mailbox_module, "STALLED_SECONDS", 0)
         subscriber.wait_for("availability", "offline")
-        monkeypatch.setattr(desk_module, "STALLED_SECONDS", 600)
-        desk.report(BREATHING, [READING])
+        monkeypatch.setattr(mailbox_module, "STALLED_SECONDS", 600)
+        mailbox.report(BREATHING, [READING])
         subscriber.wait_for("availability", "online")
 
 
@@ -91,27 +91,27 @@ def test_a_late_will_is_put_right(broker, subscriber):
 
 def test_only_fresh_known_commands_get_through(broker, subscriber):
     subscriber.command("pause", retain=True)
-    with linked(broker.address) as desk:
+    with linked(broker.address) as mailbox:
         subscriber.wait_for("availability", "online")
         for payload in ("", "explode", b"\xff\xfe", "x" * 100_000, " Test\n", "acknowledge"):
             subscriber.command(payload)
-        wait_until(lambda: Command.ACKNOWLEDGE in desk.commands)
-        assert list(desk.commands) == [Command.TEST, Command.ACKNOWLEDGE]
+        wait_until(lambda: Command.ACKNOWLEDGE in mailbox.commands)
+        assert list(mailbox.commands) == [Command.TEST, Command.ACKNOWLEDGE]
 
 
 @needs_mosquitto
 def test_a_command_retained_while_connected_is_ignored_too(broker, subscriber):
-    with linked(broker.address) as desk:
+    with linked(broker.address) as mailbox:
         subscriber.wait_for("availability", "online")
         subscriber.command("pause", retain=True)
         subscriber.command("test")
-        assert list(wait_until(lambda: desk.commands)) == [Command.TEST]
+        assert list(wait_until(lambda: mailbox.commands)) == [Command.TEST]
 
 
 def test_a_restarted_hub_is_told_everything_again(broker, subscriber):
-    with linked(broker.address, [READING, Event(3, EventKind.SIGNAL_FOUND)]) as desk:
+    with linked(broker.address, [READING, Event(3, EventKind.SIGNAL_FOUND)]) as mailbox:
         subscriber.wait_for_event("signal_found")
-        wait_until(lambda: not desk.outbox)
+        wait_until(lambda: not mailbox.outbox)
         subscriber.publish("homeassistant/status", "online")
         wait_until(lambda: len(announcements(subscriber)) == 2 and len(subscriber.values("armed")) == 2)
         wait_until(lambda: len(subscriber.values("event")) == 2, "the event that the hub came too late for")
@@ -122,8 +122,8 @@ def test_a_restarted_hub_is_told_everything_again(broker, subscriber):
 
 def test_a_long_backlog_arrives_in_order_and_leaves_the_flags_true(broker, subscriber):
     backlog = [Event(t, EventKind.APNEA_START) for t in range(200)]
-    with linked(broker.address, [READING, *backlog]) as desk:
-        wait_until(lambda: len(subscriber.events()) == 200 and not desk.outbox)
+    with linked(broker.address, [READING, *backlog]) as mailbox:
+        wait_until(lambda: len(subscriber.events()) == 200 and not mailbox.outbox)
     assert [event["t"] for event in subscriber.events()] == list(range(200))
     assert subscriber.values("apnea") == subscriber.values("alarm") == ["OFF"]
 
@@ -139,10 +139,10 @@ def test_an_absent_broker_is_logged_once(tmp_path, caplog):
 
 
 def test_readings_from_before_the_connection_are_not_sent(broker, subscriber, monkeypatch):
-    monkeypatch.setattr(desk_module, "READING_KEEPS_SECONDS", 0)
-    with linked(broker.address) as desk:
+    monkeypatch.setattr(mailbox_module, "READING_KEEPS_SECONDS", 0)
+    with linked(broker.address) as mailbox:
         subscriber.wait_for("availability", "online")
-        desk.report(BREATHING, [replace(READING, t=42)])
+        mailbox.report(BREATHING, [replace(READING, t=42)])
         assert [reading["t"] for reading in wait_until(lambda: subscriber.objects("reading"))] == [42]
 
 
@@ -151,9 +151,9 @@ def test_events_that_the_broker_refuses_are_kept(tmp_path, caplog):
     (tmp_path / "acl").write_text("topic read #\n")
     with (
         BrokerProcess(tmp_path, f"allow_anonymous true\nacl_file {tmp_path / 'acl'}") as broker,
-        linked(broker.address, [READING, Event(75, EventKind.APNEA_START)]) as desk,
+        linked(broker.address, [READING, Event(75, EventKind.APNEA_START)]) as mailbox,
     ):
         wait_until(lambda: errors(caplog))
-    assert len(desk.outbox) == 1
+    assert len(mailbox.outbox) == 1
     (problem,) = errors(caplog)
     assert "refuses the monitor's messages" in problem

@@ -20,11 +20,11 @@ def test_it_is_noticed_each_time_that_it_begins_to_refuse(tmp_path, caplog, monk
     monkeypatch.setattr(session, "SETTLE_SECONDS", 0)
     monkeypatch.setattr(session, "REPEAT_SECONDS", 0.1)
     monkeypatch.setattr("breathcam.hub.link.TICK_SECONDS", 0.02)
-    monkeypatch.setattr("breathcam.hub.scout.RETAINED_SECONDS", 0)
+    monkeypatch.setattr("breathcam.hub.retained_reader.RETAINED_SECONDS", 0)
     (acl := tmp_path / "acl").write_text("topic #\n")
     with (
         BrokerProcess(tmp_path, f"allow_anonymous true\nacl_file {acl}") as broker,
-        running(broker.address, discovery=False) as (link, desk),
+        running(broker.address, discovery=False) as (link, mailbox),
     ):
         wait_until(lambda: link.heard)
         assert errors(caplog) == []
@@ -33,7 +33,7 @@ def test_it_is_noticed_each_time_that_it_begins_to_refuse(tmp_path, caplog, monk
             broker.reload()
             if news:
                 wait_until(lambda: "breathcam/nursery/alarm" not in broker.retained())
-                desk.report(news)
+                mailbox.report(news)
             with monkeypatch.context() as impatient:
                 impatient.setattr(echoes, "ECHO_SECONDS", 0.3)
                 wait_until(lambda times=times: not link.heard and len(errors(caplog)) >= times)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from breathcam.config.schema import Broker
-from breathcam.hub import claim, link, scout
+from breathcam.hub import claim, link
 from breathcam.hub.embedded import LOOPBACK
 from breathcam.hub.topics import Status
 from tests.support.broker import Subscriber, needs_mosquitto, wait_until
@@ -16,15 +16,15 @@ from tests.support.relay import Relay
 pytestmark = needs_mosquitto
 
 
-def keep_reading(desk, condition, status=APNEA):
-    wait_until(lambda: time.sleep(0.1) or desk.report(status, [READING]) or condition())
+def keep_reading(mailbox, condition, status=APNEA):
+    wait_until(lambda: time.sleep(0.1) or mailbox.report(status, [READING]) or condition())
 
 
 @pytest.fixture
 def hurried(monkeypatch):
     monkeypatch.setattr(claim, "RIVAL_SECONDS", 1)
-    monkeypatch.setattr(scout, "RETAINED_SECONDS", 0.3)
-    monkeypatch.setattr(scout, "READING_SECONDS", 0.3)
+    monkeypatch.setattr(retained_reader, "RETAINED_SECONDS", 0.3)
+    monkeypatch.setattr(retained_reader, "READING_SECONDS", 0.3)
     monkeypatch.setattr(link, "CONNECT_TIMEOUT_SECONDS", 0.5)
 
 
@@ -71,11 +71,11 @@ def test_a_replacement_takes_over_whatever_the_dead_one_left(broker, subscriber,
 def test_the_second_is_back_first_and_leaves_the_owners_alarm_on(broker, caplog, outage):
     with (
         Relay(broker.port) as wifi,
-        running(Broker(LOOPBACK, wifi.port), status=APNEA) as (owner, owners_desk),
+        running(Broker(LOOPBACK, wifi.port), status=APNEA) as (owner, owners_mailbox),
     ):
         wait_until(lambda: owner.heard)
         with running(broker.address) as (second, _):
-            keep_reading(owners_desk, lambda: second.displaced)
+            keep_reading(owners_mailbox, lambda: second.displaced)
             broker.kill()
             wait_until(lambda: not owner.heard)
             wifi.silent = True
@@ -85,28 +85,28 @@ def test_the_second_is_back_first_and_leaves_the_owners_alarm_on(broker, caplog,
                 wait_until(lambda: any("fell silent during an alarm" in error for error in errors(caplog)))
                 assert hub.messages == []
                 wifi.silent = False
-                keep_reading(owners_desk, lambda: owner.heard and hub.values("alarm"))
+                keep_reading(owners_mailbox, lambda: owner.heard and hub.values("alarm"))
                 assert hub.values("alarm") == ["ON"]
 
 
 @pytest.mark.usefixtures("hurried")
 def test_an_owner_that_was_out_of_reach_takes_the_room_back_for_its_alarm(broker, monkeypatch):
-    with Relay(broker.port) as wifi, running(Broker(LOOPBACK, wifi.port)) as (owner, owners_desk):
+    with Relay(broker.port) as wifi, running(Broker(LOOPBACK, wifi.port)) as (owner, owners_mailbox):
         wait_until(lambda: owner.heard)
         broker.kill()
         wait_until(lambda: not owner.heard)
         wifi.silent = True
         broker.start()
-        with running(broker.address) as (second, seconds_desk), Subscriber(broker.port) as hub:
+        with running(broker.address) as (second, seconds_mailbox), Subscriber(broker.port) as hub:
 
             def both_read(status, condition):
-                seconds_desk.report(BREATHING, [replace(READING, t=7)])
-                owners_desk.report(status, [READING])
+                seconds_mailbox.report(BREATHING, [replace(READING, t=7)])
+                owners_mailbox.report(status, [READING])
                 return condition()
 
             wait_until(lambda: second.heard)
             monkeypatch.setattr(claim, "RIVAL_SECONDS", 600)
-            monkeypatch.setattr(scout, "READING_SECONDS", 1)
+            monkeypatch.setattr(retained_reader, "READING_SECONDS", 1)
             wifi.silent = False
             wait_until(lambda: both_read(BREATHING, lambda: owner.displaced))
             wait_until(lambda: both_read(APNEA, lambda: owner.heard and second.displaced))

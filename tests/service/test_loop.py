@@ -13,7 +13,7 @@ import pytest
 from breathcam.blackbox.replay import Replay
 from breathcam.config.schema import BlackBoxConfig
 from breathcam.errors import InputError
-from breathcam.hub import desk
+from breathcam.hub import mailbox
 from breathcam.hub.topics import Cause
 from breathcam.monitor import Monitor
 from breathcam.monitor.lines import Event, State
@@ -222,7 +222,7 @@ def test_a_jump_of_the_wall_clock_changes_only_the_stamps(config, subscriber, mo
 
     with Service(config, HandCranked(STOPS)) as service:
         turn_to(service, State.BREATHING)
-        monkeypatch.setattr(desk, "datetime", Jumped)
+        monkeypatch.setattr(mailbox, "datetime", Jumped)
         monkeypatch.setattr("time.time", Jumped.now(None).timestamp)
         (apnea,) = turn_to(service, State.APNEA)
     assert 48 <= apnea.t <= 54

@@ -4,8 +4,8 @@ import logging
 from contextlib import contextmanager
 
 from breathcam.config.schema import Config, MqttConfig
-from breathcam.hub.desk import Desk
 from breathcam.hub.link import Link
+from breathcam.hub.mailbox import Mailbox
 from breathcam.hub.outbox import Outbox
 from breathcam.hub.topics import Cause, Status
 from breathcam.monitor.lines import Reading, State
@@ -18,20 +18,20 @@ READING = Reading(41, State.BREATHING, 38.4, 0.9, armed=True, alarm=False)
 
 @contextmanager
 def running(address, lines=(READING,), status=BREATHING, **options):
-    desk = Desk(status, Outbox())
-    desk.report(status, lines)
-    link = Link(Config(room="nursery", name="Léa's room", mqtt=MqttConfig(address, **options)), desk)
+    mailbox = Mailbox(status, Outbox())
+    mailbox.report(status, lines)
+    link = Link(Config(room="nursery", name="Léa's room", mqtt=MqttConfig(address, **options)), mailbox)
     link.start()
     try:
-        yield link, desk
+        yield link, mailbox
     finally:
         link.close(PATIENCE_SECONDS)
 
 
 @contextmanager
 def linked(*arguments, **options):
-    with running(*arguments, **options) as (_, desk):
-        yield desk
+    with running(*arguments, **options) as (_, mailbox):
+        yield mailbox
 
 
 def errors(caplog):

@@ -2,13 +2,14 @@
 
 from contextlib import AbstractContextManager
 
-from breathcam.aiming.control import taking_requests
+from breathcam.aiming.control import page_requests
 from breathcam.aiming.page import Page
+from breathcam.service.control import Handlers
 from breathcam.service.loop import Service
 
 
-def aiming_on_request(service: Service) -> AbstractContextManager[None]:
+def aiming_on_request(service: Service) -> AbstractContextManager[Handlers]:
     """Applies the saved boxes at once, so call it on the frame loop's thread, before the first turn."""
     page = Page(service.config, service.monitor)
     service.observers.append(lambda turn: page.after_turn(turn.frame, turn.lines))
-    return taking_requests(service.config, page)
+    return page_requests(page)

@@ -2,10 +2,10 @@
 
 import time
 
-from breathcam.aiming.control import service_runs
 from breathcam.aiming.page import Page
 from breathcam.config.schema import Config
 from breathcam.monitor import Command, Monitor, State
+from breathcam.service.control import service_runs
 from breathcam.service.loop import Ending
 from breathcam.service.watcher import Watcher
 from breathcam.sources.base import Source, SourceEnded

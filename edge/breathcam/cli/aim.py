@@ -7,7 +7,7 @@ import signal
 import sys
 from dataclasses import replace
 
-from breathcam.aiming.control import NoService, ask_to_close, ask_to_open
+from breathcam.aiming.control import ask_to_close, ask_to_open
 from breathcam.aiming.link import links, qr_code
 from breathcam.aiming.preview import Preview
 from breathcam.checks import installed
@@ -16,6 +16,7 @@ from breathcam.cli.room import with_services_folder
 from breathcam.config.keys import KEYS
 from breathcam.config.schema import AimConfig, Config
 from breathcam.errors import BreathcamError
+from breathcam.service.control import NoService
 from breathcam.service.journal import logging_to_stderr
 from breathcam.service.process import leave
 from breathcam.sources import open_source

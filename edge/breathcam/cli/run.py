@@ -7,6 +7,7 @@ from breathcam.aiming.attach import aiming_on_request
 from breathcam.cli.options import add_config_options, config_from_args
 from breathcam.estimators import FIT_FOR_ALARMS
 from breathcam.redact import redact_source
+from breathcam.service.control import taking_requests
 from breathcam.service.journal import logging_to_stderr
 from breathcam.service.loop import Service
 from breathcam.service.process import leave, run_until_signalled
@@ -34,6 +35,6 @@ def run(args: argparse.Namespace) -> int:
                 config.estimator,
                 FIT_FOR_ALARMS[0],
             )
-        with aiming_on_request(service):
+        with aiming_on_request(service) as aiming, taking_requests(config, aiming):
             ending = run_until_signalled(service)
     return leave(ending)

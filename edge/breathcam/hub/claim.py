@@ -39,11 +39,11 @@ class Claim:
     def note_entry(self) -> None:
         self._held, self._has_rival, self._rival_alarm, self._failures = True, False, False, 0
 
-    def judge(self, room: Room, *, alarm: bool, inheriting: bool) -> Verdict:
-        """`alarm` is this monitor's own. One that is `inheriting` will take on the room's."""
+    def judge(self, room: Room, *, alarm: bool, recovering: bool) -> Verdict:
+        """`alarm` is this monitor's own. One that is `recovering` will take on the room's."""
         self._has_rival |= room.rival_heard
         if not self._has_rival:
-            waits = not (alarm or inheriting) and room.silent_for < self._patience(room)
+            waits = not (alarm or recovering) and room.silent_for < self._patience(room)
             return Verdict.WAIT if waits else Verdict.FREE
         # A broker that has restarted may have forgotten the alarm, so only the living rival can take it back.
         self._rival_alarm = bool(room.alarm) or (self._rival_alarm and not room.rival_heard)

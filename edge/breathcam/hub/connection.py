@@ -22,8 +22,8 @@ from breathcam.config.schema import MqttConfig
 from breathcam.errors import InputError
 from breathcam.hub import problems
 from breathcam.hub.limits import LARGEST_INCOMING, Limits
+from breathcam.hub.packet_limit import PacketLimit
 from breathcam.hub.problems import BrokerError
-from breathcam.hub.sieve import Sieve
 from breathcam.hub.topics import OFFLINE
 
 # A broker sends the will after 1.5 times this, and mosquitto looks only every 5 s: 17 s at worst.
@@ -40,11 +40,11 @@ class Message:
 class _Client(paho.Client):
     def __init__(self, client_id: str, protocol: MQTTProtocolVersion) -> None:
         super().__init__(CallbackAPIVersion.VERSION2, client_id, protocol=protocol, reconnect_on_failure=False)
-        self._sieve = Sieve(super()._sock_recv)
+        self._packet_limit = PacketLimit(super()._sock_recv)
 
     def _sock_recv(self, bufsize: int) -> bytes:
         """paho has no setting for the largest packet, and no other way in."""
-        return self._sieve.read(bufsize)
+        return self._packet_limit.read(bufsize)
 
 
 class Connection:
@@ -120,13 +120,13 @@ class Connection:
             self.answers.append((self._last_ticket, False))
         return self._last_ticket
 
-    def pump(self, timeout: float, doorbell: socket.socket | None = None) -> bool:
-        """Wait for traffic or the doorbell, and handle the traffic. Returns whether the connection still stands."""
+    def pump(self, timeout: float, wakeup: socket.socket | None = None) -> bool:
+        """Wait for traffic or the wakeup, and handle the traffic. Returns whether the connection still stands."""
         client = self._client
         if (link := client.socket()) is None:
             return False
         decrypted = isinstance(link, ssl.SSLSocket) and link.pending() > 0
-        readers = [link, doorbell] if doorbell else [link]
+        readers = [link, wakeup] if wakeup else [link]
         readable, writable, _ = select.select(readers, [link] * client.want_write(), [], 0 if decrypted else timeout)
         if decrypted or link in readable:
             client.loop_read()

@@ -8,11 +8,11 @@ from breathcam.config.schema import Config
 from breathcam.errors import BreathcamError
 from breathcam.hub.claim import Claim, Verdict
 from breathcam.hub.connection import Connection, connect, tls_context
-from breathcam.hub.desk import Desk
 from breathcam.hub.discovery import announcements
+from breathcam.hub.mailbox import Mailbox
 from breathcam.hub.once import LogOnce
 from breathcam.hub.problems import BrokerError, address
-from breathcam.hub.scout import Scout
+from breathcam.hub.retained_reader import RetainedReader
 from breathcam.hub.session import Session
 from breathcam.hub.topics import Topics
 
@@ -23,7 +23,7 @@ RETRY_SECONDS = 1
 TICK_SECONDS = 0.5
 # A connection that lasts this long ends an outage. Until then a flapping link is logged only once.
 STEADY_SECONDS = 60
-SCOUT_TICK_SECONDS = 0.1
+READER_TICK_SECONDS = 0.1
 RIVALRIES = {
     Verdict.TAKEN: "Another monitor is online in the room '{}', so this one publishes nothing "
     "and its alarms reach no hub: give each its own room",
@@ -35,11 +35,11 @@ log = logging.getLogger(__name__)
 
 
 class Link:
-    def __init__(self, config: Config, desk: Desk) -> None:
+    def __init__(self, config: Config, mailbox: Mailbox) -> None:
         tls_context(config.mqtt)  # unusable certificate files are a wrong config: say so before starting
         self.displaced = False  # another monitor has the room
         self._session: Session | None = None
-        self._config, self._desk = config, desk
+        self._config, self._mailbox = config, mailbox
         self._topics = Topics(config.mqtt.prefix, config.room)
         self._problems = LogOnce(log)
         self._recovery_is_news = True
@@ -60,11 +60,11 @@ class Link:
         """Send what is unsent and `offline`, giving up after `timeout` seconds."""
         self._leave_by = time.monotonic() + timeout
         self._leaving.set()
-        self._desk.ring()
+        self._mailbox.wake()
         if self._thread.is_alive():
             self._thread.join(timeout + TICK_SECONDS)
         if not self._thread.is_alive():
-            self._desk.close()
+            self._mailbox.close()
 
     def _run(self) -> None:
         while True:
@@ -86,19 +86,19 @@ class Link:
 
     def _connect_and_talk(self) -> None:
         mqtt, topics = self._config.mqtt, self._topics
-        scout = Scout(mqtt, topics, self._desk.sent_readings, CONNECT_TIMEOUT_SECONDS)
+        reader = RetainedReader(mqtt, topics, self._mailbox.sent_readings, CONNECT_TIMEOUT_SECONDS)
         try:
-            if not self._wait_for_room(scout):
+            if not self._wait_for_room(reader):
                 return
         finally:
             self.displaced = False
-            scout.connection.close(cancel_will=True)
-        if self._desk.inheriting:
-            self._desk.retained = scout.retained
+            reader.connection.close(cancel_will=True)
+        if self._mailbox.recovering:
+            self._mailbox.retained = reader.retained
         # With a fixed client id a new connection replaces a dead one, whose will cannot then come later.
         will = topics["availability"]
         connection = connect(
-            mqtt, topics.device_id, will_topic=will, timeout=CONNECT_TIMEOUT_SECONDS, earlier=scout.connection
+            mqtt, topics.device_id, will_topic=will, timeout=CONNECT_TIMEOUT_SECONDS, earlier=reader.connection
         )
         self._claim.note_entry()
         if self._recovery_is_news:
@@ -111,11 +111,13 @@ class Link:
             self._session = None
             connection.close(cancel_will=parted)
 
-    def _wait_for_room(self, scout: Scout) -> bool:
+    def _wait_for_room(self, reader: RetainedReader) -> bool:
         """False if the service leaves first."""
-        while scout.listen(SCOUT_TICK_SECONDS):
-            verdict = self._claim.judge(scout.room, alarm=self._desk.status.alarm, inheriting=self._desk.inheriting)
-            if verdict is Verdict.FREE and scout.knows_enough:
+        while reader.listen(READER_TICK_SECONDS):
+            verdict = self._claim.judge(
+                reader.room, alarm=self._mailbox.status.alarm, recovering=self._mailbox.recovering
+            )
+            if verdict is Verdict.FREE and reader.knows_enough:
                 return True
             self.displaced = verdict in RIVALRIES
             if self.displaced:
@@ -129,20 +131,20 @@ class Link:
         mqtt = self._config.mqtt
         session = self._session = Session(
             connection,
-            self._desk,
+            self._mailbox,
             self._topics,
             announcements(self._topics, self._config.name, mqtt.discovery_prefix) if mqtt.discovery else {},
             f"{mqtt.discovery_prefix}/status" if mqtt.discovery else None,
             self._problems,
         )
         while True:
-            self._desk.silence_doorbell()
+            self._mailbox.clear_wakeup()
             if self._leaving.is_set():
                 if session.said_farewell or time.monotonic() > self._leave_by:
                     return session.said_farewell
                 session.leave()
             session.speak()
-            if not connection.pump(TICK_SECONDS, self._desk.doorbell):
+            if not connection.pump(TICK_SECONDS, self._mailbox.wakeup):
                 raise self._lost(session.seconds)
             session.listen()
 

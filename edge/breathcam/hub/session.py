@@ -5,8 +5,8 @@ import time
 
 from breathcam.hub import problems
 from breathcam.hub.connection import Connection, Message
-from breathcam.hub.desk import Desk
 from breathcam.hub.echoes import ECHOED, Echoes
+from breathcam.hub.mailbox import Mailbox
 from breathcam.hub.once import LogOnce
 from breathcam.hub.outbox import Letter
 from breathcam.hub.topics import OFFLINE, ONLINE, SUMMARY, Topics
@@ -31,18 +31,18 @@ class Session:
     def __init__(
         self,
         connection: Connection,
-        desk: Desk,
+        mailbox: Mailbox,
         topics: Topics,
         announcements: dict[str, str],
         birth_topic: str | None,
         complaints: LogOnce,
     ) -> None:
-        self._connection, self._desk, self._topics = connection, desk, topics
+        self._connection, self._mailbox, self._topics = connection, mailbox, topics
         self._announcements, self._birth_topic, self._problems = announcements, birth_topic, complaints
         self._began = time.monotonic()
         self._said: dict[str, str] = {}
         self._repeat_at = self._began + SETTLE_SECONDS
-        self._events_from = self._began + (SETTLE_SECONDS if len(desk.outbox) else 0)
+        self._events_from = self._began + (SETTLE_SECONDS if len(mailbox.outbox) else 0)
         self._in_flight: dict[int, Letter] = {}
         self._refused: set[Letter] = set()
         self._early_events: list[Letter] = []
@@ -51,7 +51,7 @@ class Session:
         self._shown_online = self._echo_missing = False
         if problem := problems.explain_limits(connection.limits, announcements):
             complaints.error(problem)
-        desk.drop_old_readings()
+        mailbox.drop_old_readings()
         for topic in filter(None, (topics["command"], *(topics[name] for name in ECHOED), birth_topic)):
             connection.subscribe(topic)
         self._announce()
@@ -76,20 +76,20 @@ class Session:
     def speak(self) -> None:
         """Bring the broker up to date."""
         # Read before the status, which is then no older.
-        letters, inheriting = self._desk.outbox.oldest(EVENTS_IN_FLIGHT), self._desk.inheriting
-        readings = [] if inheriting else self._desk.take_readings()
-        status, stalled = self._desk.status, self._desk.stalled
+        letters, recovering = self._mailbox.outbox.oldest(EVENTS_IN_FLIGHT), self._mailbox.recovering
+        readings = [] if recovering else self._mailbox.take_readings()
+        status, stalled = self._mailbox.status, self._mailbox.stalled
         # What an unfinished start knows may be milder than what the broker holds.
-        for name, value in ({} if inheriting else status.retained_values()).items():
+        for name, value in ({} if recovering else status.retained_values()).items():
             self._say(name, value, retain=True)
-        if not (stalled or inheriting):
+        if not (stalled or recovering):
             self._say_expiring(status.expiring_values())
         # After the values, so that `online` never vouches for what an earlier run left behind.
         if stalled or (self._leaving and self._refused.issuperset(letters)):
             self._say("availability", OFFLINE, retain=True)
-        elif self._desk.has_read and not inheriting:  # a service that keeps dying at its start must not look alive
+        elif self._mailbox.has_read and not recovering:  # a service that keeps dying at its start must not look alive
             self._say("availability", ONLINE, retain=True)
-            if summary := self._desk.summary:  # after `online`: a hub notices no change in what is unavailable
+            if summary := self._mailbox.summary:  # after `online`: a hub notices no change in what is unavailable
                 self._say(SUMMARY, summary, retain=True)
         if self._leaving or ("availability" in self._said and time.monotonic() >= self._events_from):
             for letter in letters:
@@ -130,14 +130,14 @@ class Session:
                 self._announce()
             if self._was_refused or not self._connection.limits.retains:
                 self._said.clear()
-                self._desk.ring()
+                self._mailbox.wake()
             self._was_refused = False
             for name in values:
                 self._said.pop(name, None)
         for name, value in values.items():
             self._say(name, value, retain=False)
         # By identity: two reports may read the same, and each must restart the hub's expiry.
-        if (health := self._desk.health) is not None and health is not self._said.get("health"):
+        if (health := self._mailbox.health) is not None and health is not self._said.get("health"):
             self._said["health"] = health
             self._connection.send(self._topics["health"], health)
 
@@ -155,7 +155,7 @@ class Session:
             if letter:
                 self._refused.add(letter)
         elif letter:
-            self._desk.outbox.remove(letter)
+            self._mailbox.outbox.remove(letter)
             if self.seconds < LATECOMER_SECONDS:
                 self._early_events.append(letter)
 
@@ -187,9 +187,9 @@ class Session:
         if message.retained:
             self._problems.error(f"Ignored a retained message on {message.topic}: publish commands without retain")
         elif len(message.text) <= LONGEST_COMMAND and word in tuple(Command):
-            self._desk.commands.append(Command(word))
+            self._mailbox.commands.append(Command(word))
         elif len(message.text) <= LONGEST_COMMAND and word == SUMMARY:
-            self._desk.summary_wanted = True
+            self._mailbox.summary_wanted = True
         else:
             known = ", ".join([*Command, SUMMARY])
             self._problems.error(f"Ignored an unknown command on {message.topic}: use {known}")

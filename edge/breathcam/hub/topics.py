@@ -38,7 +38,7 @@ class Status:
     armed: bool = False
     alarm: bool = False
     cause: Cause = Cause.NONE
-    vouched: bool = True  # else it does not know that there is no alarm
+    alarm_known: bool = True  # else it does not know that there is no alarm
     activity: float | None = None  # None without a picture
     rate_alert: RateAlert = RateAlert.NONE
 
@@ -51,7 +51,7 @@ class Status:
             "monitoring": self.state is not State.PAUSED,
         }
         values = {"alarm_cause": self.cause.value} | {name: "ON" if on else "OFF" for name, on in flags.items()}
-        known = values if self.vouched else {name: values[name] for name in ("armed", "monitoring")}
+        known = values if self.alarm_known else {name: values[name] for name in ("armed", "monitoring")}
         return known | {"rate_alert": self.rate_alert.value}
 
     def expiring_values(self) -> dict[str, str]:

@@ -13,8 +13,8 @@ from breathcam.config.schema import Config
 from breathcam.errors import InputError
 from breathcam.estimators import FIT_FOR_ALARMS
 from breathcam.frame import Frame
-from breathcam.hub.desk import Desk
 from breathcam.hub.link import Link
+from breathcam.hub.mailbox import Mailbox
 from breathcam.hub.topics import Cause, Status
 from breathcam.monitor import Command, Monitor, Why
 from breathcam.monitor.lines import ALARMING, Event, Line, Reading, State
@@ -22,10 +22,10 @@ from breathcam.night.keeper import NightKeeper
 from breathcam.night.rate_alert import RateWatch
 from breathcam.remedies import REMEDIES
 from breathcam.service.health import HealthMeter
-from breathcam.service.heritage import Heritage
+from breathcam.service.notifier import SystemdNotifier
 from breathcam.service.record import Record, alarm_cause, worth_writing
+from breathcam.service.recovery import Recovery
 from breathcam.service.store import Store
-from breathcam.service.supervisor import Supervisor
 from breathcam.service.watcher import Watcher
 from breathcam.sounder.sounder import Sounder
 from breathcam.sources.base import Source, SourceEnded
@@ -83,15 +83,15 @@ class Service:
         self._rate: int | None = None
         self._activity: float | None = None
         self._rate_watch = RateWatch(config.alerts)
-        self._desk = Desk(Status(self.monitor.state), self._store.outbox, inherits=True)
-        self._heritage = Heritage(self.monitor, self._store, self._desk)
+        self._mailbox = Mailbox(Status(self.monitor.state), self._store.outbox, recovering=True)
+        self._recovery = Recovery(self.monitor, self._store, self._mailbox)
         self._night = NightKeeper(
-            config, self.monitor.apnea_seconds, self._desk.report_summary, alarm=self.monitor.alarm
+            config, self.monitor.apnea_seconds, self._mailbox.report_summary, alarm=self.monitor.alarm
         )
         self._sounder = Sounder(config.sounder)
         self._watcher = Watcher(self.monitor, source)
-        self._link = Link(config, self._desk)
-        self._supervisor = Supervisor()
+        self._link = Link(config, self._mailbox)
+        self._systemd = SystemdNotifier()
         self._began = time.monotonic()
         self._health = HealthMeter(config.camera.fps, self._began)
         self._warned_of_two_chests = False
@@ -104,14 +104,14 @@ class Service:
             self._recorder.start()
         self._sounder.start()
         self._link.start()
-        self._supervisor.ready()
+        self._systemd.ready()
         return self
 
     def __exit__(self, *_exception: object) -> None:
-        self._supervisor.stopping()
+        self._systemd.stopping()
         if self.ending is Ending.FINISHED:
-            self._desk.report(Status())
-            self._desk.open()
+            self._mailbox.report(Status())
+            self._mailbox.open()
             self._store.keep(Record())
         else:
             self._store.keep(Record(self.monitor.saved, self._cause))
@@ -132,10 +132,19 @@ class Service:
             monitor.armed,
             monitor.alarm,
             self._cause,
-            self._heritage.vouched,
+            self._recovery.alarm_known,
             self._activity,
             self._rate_watch.alert,
         )
+
+    @property
+    def reaches(self) -> tuple[str, ...]:
+        """The ways by which an alarm would reach anyone at present. Safe from any thread."""
+        return tuple(way for way, works in (("hub", self._link.heard), ("sounder", self._sounder.audible)) if works)
+
+    def send(self, command: Command) -> None:
+        """Obeyed in the next turn, as a hub's is. Safe from any thread."""
+        self._mailbox.commands.append(command)
 
     def stop(self, ending: Ending = Ending.STOPPED) -> None:
         """Make `run` return after this turn. Safe from a signal handler and from another thread."""
@@ -154,19 +163,19 @@ class Service:
             self.stop(Ending.FINISHED)
             return Turn(None, [], time.monotonic(), 0)
         began = time.monotonic()
-        commands = [self._desk.commands.popleft() for _ in range(len(self._desk.commands))]
+        commands = [self._mailbox.commands.popleft() for _ in range(len(self._mailbox.commands))]
         if self._sounder.take_press():
             commands.append(Command.ACKNOWLEDGE)
-        self._heritage.note(commands)
+        self._recovery.note(commands)
         lines = self._watcher.digest(frame, commands)
-        if bequest := self._heritage.settle():
-            lines, commands = lines + bequest.lines, commands + bequest.commands
-            self._cause = bequest.cause if self._cause is Cause.NONE else self._cause
+        if recovered := self._recovery.settle():
+            lines, commands = lines + recovered.lines, commands + recovered.commands
+            self._cause = recovered.cause if self._cause is Cause.NONE else self._cause
         self._pass_on(lines)
-        self._heritage.release()
+        self._recovery.release()
         self._sounder.follow(lines, alarm=self.monitor.alarm, armed=self.monitor.armed, heard=self._link.heard)
         if self._recorder:
-            self._recorder.note(lines, commands, bequest.inherited if bequest else None)
+            self._recorder.note(lines, commands, recovered.inherited if recovered else None)
         self._keep_night(lines)
         turn = Turn(frame, lines, began, time.monotonic() - began)
         self._watcher.switch_camera()
@@ -189,19 +198,19 @@ class Service:
         if self.monitor.state is not State.BREATHING:
             self._rate = None
         self._cause = alarm_cause(self._cause, self.monitor.alarm, lines)
-        before, status = self._desk.status, self.status
+        before, status = self._mailbox.status, self.status
         if (before.state is State.PAUSED) != (status.state is State.PAUSED):
             log.info("Paused" if status.state is State.PAUSED else "Resumed")
         record = Record(self.monitor.saved, self._cause)
         if worth_writing(self._store.record, record, self.config.timing, time.monotonic() - self._began):
             self._store.keep(record)
-        self._desk.report(status, lines, self._source.now())
+        self._mailbox.report(status, lines, self._source.now())
 
     def _keep_night(self, lines: list[Line]) -> None:
         if lines:
             self._night.note(lines, alarm=self.monitor.alarm, still_for=self.monitor.still_for)
-        if self._desk.summary_wanted:
-            self._desk.summary_wanted = False
+        if self._mailbox.summary_wanted:
+            self._mailbox.summary_wanted = False
             self._night.sum_up()
 
     def _show_life(self, turn: Turn) -> None:
@@ -222,8 +231,8 @@ class Service:
                 log.warning(
                     "It guards both, and either can raise the alarm, since %s", REMEDIES[Why.TWO_CHESTS].sentence
                 )
-            self._desk.report_health(asdict(health) | problems)
-        self._supervisor.alive(now, self._status_line)
+            self._mailbox.report_health(asdict(health) | problems)
+        self._systemd.alive(now, self._status_line)
 
     def _status_line(self) -> str:
         status = self.status

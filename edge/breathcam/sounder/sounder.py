@@ -71,6 +71,11 @@ class Sounder:
     def fault(self) -> bool:
         return any(player.fault for player in self._players)
 
+    @property
+    def audible(self) -> bool:
+        """A buzzer or a speaker works."""
+        return any(not player.fault and player.thread.name != "button" for player in self._players)
+
     def start(self) -> None:
         for player in self._players:
             player.thread.start()

@@ -46,8 +46,8 @@ def unwritable(monkeypatch):
 
 
 def come_online(service, subscriber):
-    wait_until(lambda: service.turn() and not service._desk.inheriting)
-    service._desk.has_read = True
+    wait_until(lambda: service.turn() and not service._mailbox.recovering)
+    service._mailbox.has_read = True
     wait_until(lambda: service.turn() and subscriber.values("availability")[-1:] == ["online"])
 
 

@@ -22,11 +22,11 @@ READING_KEEPS_SECONDS = 2
 QUEUE_LENGTH = 120
 
 
-class Desk:
-    """With `inherits`, nothing is published until `open`, and the network thread leaves `retained` meanwhile."""
+class Mailbox:
+    """With `recovering`, nothing is published until `open`, and the network thread leaves `retained` meanwhile."""
 
-    def __init__(self, status: Status, outbox: Outbox, *, inherits: bool = False) -> None:
-        self.inheriting = inherits
+    def __init__(self, status: Status, outbox: Outbox, *, recovering: bool = False) -> None:
+        self.recovering = recovering
         self.retained: Retained | None = None
         self.sent_readings: deque[str] = deque(maxlen=QUEUE_LENGTH)
         self.status = status
@@ -36,9 +36,9 @@ class Desk:
         self.summary: str | None = None
         self.summary_wanted = False
         self.commands: deque[Command] = deque(maxlen=QUEUE_LENGTH)
-        self.doorbell, self._button = socket.socketpair()
-        self.doorbell.setblocking(False)
-        self._button.setblocking(False)
+        self.wakeup, self._waker = socket.socketpair()
+        self.wakeup.setblocking(False)
+        self._waker.setblocking(False)
         self._readings: deque[tuple[float, str]] = deque(maxlen=QUEUE_LENGTH)
         self._reported_at = self._outdated = time.monotonic()
 
@@ -56,21 +56,21 @@ class Desk:
                 self.outbox.add(Letter(event_id, json.dumps(_stamped(line, now) | {"id": event_id})))
                 news = True
         if news:
-            self.ring()
+            self.wake()
 
     def open(self, *, drop_readings: bool = False) -> None:
         if drop_readings:
             self._outdated = time.monotonic()
-        self.inheriting, self.retained = False, None
-        self.ring()
+        self.recovering, self.retained = False, None
+        self.wake()
 
     def report_health(self, health: Mapping[str, object]) -> None:
         self.health = json.dumps(health)
-        self.ring()
+        self.wake()
 
     def report_summary(self, summary: str) -> None:
         self.summary = summary
-        self.ring()
+        self.wake()
 
     @property
     def stalled(self) -> bool:
@@ -87,17 +87,17 @@ class Desk:
         while self._readings and self._readings[0][0] < oldest:
             self._readings.popleft()
 
-    def ring(self) -> None:
-        with contextlib.suppress(OSError):  # full: it is ringing already
-            self._button.send(b".")
+    def wake(self) -> None:
+        with contextlib.suppress(OSError):  # full: it will wake anyway
+            self._waker.send(b".")
 
-    def silence_doorbell(self) -> None:
+    def clear_wakeup(self) -> None:
         with contextlib.suppress(BlockingIOError):
-            self.doorbell.recv(4096)
+            self.wakeup.recv(4096)
 
     def close(self) -> None:
-        self._button.close()
-        self.doorbell.close()
+        self._waker.close()
+        self.wakeup.close()
 
 
 def _stamped(line: Reading | Event, now: float) -> dict[str, object]:

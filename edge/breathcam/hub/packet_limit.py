@@ -9,7 +9,7 @@ DISCARDED_AT_ONCE = 1 << 16
 LONGEST_HEADER = 5
 
 
-class Sieve:
+class PacketLimit:
     """A cut packet is still a whole one, so paho confirms it and the broker does not send it again."""
 
     def __init__(self, receive: Callable[[int], bytes]) -> None:

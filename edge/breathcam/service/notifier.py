@@ -9,7 +9,7 @@ from collections.abc import Callable
 NOTIFY_SECONDS = 1
 
 
-class Supervisor:
+class SystemdNotifier:
     def __init__(self) -> None:
         self._notify = _notifier() if os.environ.get("NOTIFY_SOCKET") else None
         self._due = 0.0

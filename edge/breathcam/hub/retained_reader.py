@@ -14,7 +14,7 @@ _FLAGS = ("availability", "alarm_cause", "alarm", "apnea", "armed", "monitoring"
 RETAINED_SECONDS = 1
 
 
-class Scout:
+class RetainedReader:
     """It has a client id of its own and no will, and publishes nothing."""
 
     def __init__(self, mqtt: MqttConfig, topics: Topics, own_readings: Container[str], timeout: float) -> None:
