@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from breathcam.config.schema import Broker
-from breathcam.hub import claim, link
+from breathcam.hub import claim, link, retained_reader
 from breathcam.hub.embedded import LOOPBACK
 from breathcam.hub.topics import Status
 from tests.support.broker import Subscriber, needs_mosquitto, wait_until

@@ -102,7 +102,7 @@ def _listen(path: Path) -> socket.socket | None:
     except OSError as error:
         listener.close()
         log.warning(
-            "'breathcam aim', 'status' and 'send' cannot reach this service: make %s writable (%s)",
+            "No command can reach this service: make %s writable (%s)",
             path.parent,
             error.strerror,
         )
