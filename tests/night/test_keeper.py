@@ -4,6 +4,7 @@ import json
 import time
 from contextlib import contextmanager
 from datetime import datetime
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -17,10 +18,8 @@ from breathcam.night.keeper import NightKeeper
 from tests.support.broker import PATIENCE_SECONDS, wait_until
 
 HOUR = 3600
-VERSION_1 = {
-    "version": 1, "start": 1780340400.5, "seconds": 700, "sent_for": 739768, "guarded_seconds": 600, "pauses": 1,
-    "longest_pause_seconds": 12, "alarms": 2, "movements": 3, "rates": [[30.5, 100], [41.0, 200]], "summary": None,
-}  # fmt: skip
+RELEASED = Path(__file__).with_name("released.night.json").read_text()
+VERSION_1 = json.loads(RELEASED)
 
 
 class Room:
@@ -134,12 +133,12 @@ def test_the_card_is_written_twelve_times_an_hour_and_not_at_all_for_an_empty_be
         assert len(saved) == 12
 
 
-def test_version_1_is_read(room):
-    room.file.write_text(json.dumps(VERSION_1))
-    assert room.summary()["text"] == (
-        "Guarded for 10 min and measured 50% of that: usually 41 breaths a minute (30 to 41), 1 pause (12 s), "
-        "2 alarms and 3 movements."
-    )
+def test_a_file_of_the_first_release_opens_whole(room):
+    room.file.write_text(RELEASED)
+    room.now = VERSION_1["start"] + VERSION_1["seconds"]
+    then, now = json.loads(VERSION_1["summary"]), room.summary()
+    assert room.published[0] == VERSION_1["summary"]
+    assert {key: now[key] for key in then} == then | {"text": now["text"]}
 
 
 @pytest.mark.parametrize(
