@@ -3,6 +3,7 @@
 import json
 import time
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from types import SimpleNamespace
@@ -13,7 +14,9 @@ from hypothesis import strategies as st
 
 from breathcam.config.schema import Config
 from breathcam.monitor import Event, EventKind, Reading, State
-from breathcam.night import keeper, notebook
+from breathcam.monitor.lines import Pause
+from breathcam.night import keeper
+from breathcam.night.file import NightFile
 from breathcam.night.keeper import NightKeeper
 from tests.support.broker import PATIENCE_SECONDS, wait_until
 
@@ -29,6 +32,7 @@ class Room:
 
     @contextmanager
     def running(self, alarm=False):
+        self.t = 0
         self.keeper = NightKeeper(self.config, 20, self.published.append, alarm=alarm)
         self.keeper.start()
         yield self
@@ -36,15 +40,20 @@ class Room:
 
     def live(self, seconds, rate=None, state=State.BREATHING, activity=0, still_for=0, event=None, alarm=False):
         for _ in range(seconds):
-            self.now += 1
-            reading = Reading(0, state, rate, 1, state is not State.SEARCHING, alarm, None, activity)
-            self.keeper.note([Event(0, event), reading] if event else [reading], alarm=alarm, still_for=still_for)
+            self.now, self.t = self.now + 1, self.t + 1
+            reading = Reading(self.t, state, rate, 1, state is not State.SEARCHING, alarm, None, activity)
+            self.keeper.note([Event(self.t, event), reading] if event else [reading], alarm=alarm, still_for=still_for)
             event = None
 
-    def pause(self, seconds):
+    def pause(self, seconds, over=True):
         for still in range(1, seconds + 1):
-            event = EventKind.APNEA_START if still == 20 else None
-            self.live(1, still_for=still, event=event, alarm=still >= 20)
+            event, state = (
+                EventKind.APNEA_START if still == 20 else None,
+                State.APNEA if still >= 20 else State.BREATHING,
+            )
+            self.live(1, state=state, still_for=still, event=event, alarm=still >= 20)
+        if over:
+            self.keeper.note([Pause(self.t - seconds, seconds)], alarm=False, still_for=0)
 
     def summary(self):
         with self.running():
@@ -76,6 +85,10 @@ def test_a_whole_night_is_summed_up_at_seven_and_the_next_begins_empty(room):
     (summary,) = map(json.loads, set(room.published))
     start, end = (datetime.fromisoformat(summary.pop(key)).astimezone() for key in ("start", "end"))
     assert (f"{start:%H:%M:%S}", f"{end:%H:%M:%S}") == ("21:00:00", "07:00:00")
+    assert [(alarm["cause"], alarm["seconds"], alarm["ended"]) for alarm in summary.pop("alarm_list")] == [
+        ("apnea", 12, "breathing"),
+        ("camera_fault", 50, "picked_up"),
+    ]
     assert summary == {
         "guarded_seconds": 7 * HOUR + 304 + 99 + 30,
         "measured_seconds": 7 * HOUR + 240,
@@ -84,10 +97,13 @@ def test_a_whole_night_is_summed_up_at_seven_and_the_next_begins_empty(room):
         "rate_p95": 46,
         "pauses": 3,
         "longest_pause_seconds": 31,
+        "periodic_seconds": 0,
+        "periodic_share": 0,
+        "pauses_per_hour": None,
         "alarms": 2,
         "movements": 2,
         "text": "Guarded for 7 h 7 min and measured 99% of that: usually 38 breaths a minute (30 to 46), "
-        "3 pauses (the longest 31 s), 2 alarms and 2 movements.",
+        "3 pauses of 10 s or more (the longest 31 s), 2 alarms and 2 movements.",
     }
     following = room.summary()
     assert (datetime.fromisoformat(following["start"]), following["rate_median"]) == (end, None)
@@ -103,7 +119,7 @@ def test_a_night_without_a_rate_does_not_pass_for_one_without_pauses(room):
 def test_asking_for_it_and_restarting_take_nothing_from_the_daily_one(room):
     with room.running():
         room.live(100, 40)
-        room.pause(25)
+        room.pause(25, over=False)
     asked = room.summary()
     room.published.clear()
     with room.running(alarm=True):
@@ -112,7 +128,61 @@ def test_asking_for_it_and_restarting_take_nothing_from_the_daily_one(room):
         room.live(10 * HOUR, state=State.SEARCHING)
     daily = json.loads(room.published[-1])
     assert (daily["guarded_seconds"], daily["alarms"], daily["start"]) == (155, 1, asked["start"])
-    assert "1 pause (25 s)" in daily["text"]
+    assert "1 pause of 10 s or more (25 s)" in daily["text"]
+    (alarm,) = daily["alarm_list"]
+    assert datetime.fromisoformat(alarm["time"]).timestamp() == datetime(2026, 6, 1, 21, 2).timestamp()
+    assert alarm["text"] == (
+        "The chest stopped moving, then no breathing was found. It rang for 35 s, until the sleeper was taken out."
+    )
+
+
+def test_an_alarm_at_the_hour_of_the_summary_is_counted_once_and_its_end_is_told_the_next_day(room):
+    room.now = datetime(2026, 6, 2, 6, 58).timestamp()
+    with room.running():
+        room.live(60, 40)
+        room.pause(100)
+        room.live(1, 40)
+    nights = json.loads(room.published[0]), room.summary()
+    assert [(night["alarms"], night["pauses"], night["alarm_list"][0]["ended"]) for night in nights] == [
+        (1, 1, "still_on"),
+        (0, 0, "breathing"),
+    ]
+
+
+def test_a_night_of_alarms_fits_in_a_sensor_s_attributes(room):
+    with room.running():
+        for _ in range(100):
+            room.live(1, 40)
+            room.live(1, state=State.MOTION)
+            for event in (
+                EventKind.CAMERA_FAULT,
+                EventKind.CAMERA_RESTORED,
+                EventKind.APNEA_START,
+                EventKind.SIGNAL_LOST,
+            ):
+                room.live(1, state=State.LOST, event=event, alarm=True)
+    assert room.summary()["alarms"] == 100
+    assert len(room.published[-1]) < 16_000
+
+
+@pytest.mark.parametrize(
+    ("profile", "per_hour", "words"),
+    [
+        ("infant", None, "Periodic breathing: 74 s (4%). Periodic breathing is common in young infants. A camera"),
+        ("adult", 4, "Periodic breathing: 74 s (4%). Pauses of 10 s or more: 4.0 an hour. A camera"),
+    ],
+)
+def test_runs_of_pauses_are_told_with_what_they_mean(room, profile, per_hour, words):
+    room.config = replace(room.config, profile=profile)
+    with room.running():
+        for seconds in (5, 12, 6, 21):
+            room.live(10, 30)
+            room.pause(seconds)
+        room.live(1800 - 84, 30)
+    summary = room.summary()
+    assert (summary["periodic_seconds"], summary["periodic_share"], summary["pauses_per_hour"]) == (74, 0.041, per_hour)
+    assert words in summary["text"]
+    assert summary["text"].endswith("no diagnosis.")
 
 
 def test_a_summary_is_on_the_disk_before_it_is_published(room):
@@ -126,7 +196,7 @@ def test_a_summary_is_on_the_disk_before_it_is_published(room):
 def test_the_card_is_written_twelve_times_an_hour_and_not_at_all_for_an_empty_bed(room, monkeypatch):
     with room.running():
         room.live(HOUR, 40)
-        monkeypatch.setattr(notebook.Notebook, "keep", lambda _, entry: saved.append(entry))
+        monkeypatch.setattr(NightFile, "save", lambda _, night: saved.append(night))
         saved = []
         room.live(HOUR, 40)
         room.live(5 * HOUR, state=State.SEARCHING, activity=1)
@@ -152,7 +222,10 @@ def test_an_unusable_file_is_named_and_kept(room, text, caplog):
 
 
 @settings(derandomize=True, deadline=None, max_examples=80)
-@given(st.sampled_from(list(VERSION_1)), st.recursive(st.none() | st.text() | st.integers() | st.floats(), st.lists))
+@given(
+    st.sampled_from([*VERSION_1, "alarm_list", "periodic_seconds"]),
+    st.recursive(st.none() | st.text() | st.integers() | st.floats(), st.lists),
+)
 def test_no_value_in_the_file_stops_the_monitor(tmp_path_factory, key, value):
     room = Room(tmp_path_factory.mktemp("state"))
     room.file.write_text(json.dumps(VERSION_1 | {key: value}))

@@ -1,22 +1,23 @@
-"""The file that carries a night over a restart, and the thread that writes it."""
+"""The file that carries a night over a restart."""
 
 import contextlib
 import json
 import logging
-import threading
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from breathcam.hub.once import LogOnce
+from breathcam.night.alarms import Alarm, Ending
+from breathcam.night.counts import Counts
 from breathcam.night.schedule import Period
-from breathcam.night.tally import Tally
 from breathcam.whole_file import write_whole
+from breathcam.writer import Writer
 
 VERSION = 1
-# Every rate that there is takes a tenth of this.
+# Every rate that there is and the longest list of alarms take a fifth of this.
 MAX_FILE_BYTES = 256 * 1024
 FILE_MODE = 0o600
 # No count or Unix time is larger, and the calendar reaches this far.
@@ -26,56 +27,48 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class Night:
     period: Period
-    tally: Tally
+    counts: Counts
+    alarms: list[Alarm]
     summary: str | None  # the latest
 
 
-class Notebook:
+class NightFile:
     """`publish` gets a summary once the disk has been tried, so that no restart makes that day's again."""
 
     def __init__(self, path: Path | None, publish: Callable[[str], None]) -> None:
         self._path, self._publish = path, publish
         self.found = _load(path) if path else None
-        self._latest: Entry | None = None
-        self._changed, self._closing = threading.Event(), False
+        self._latest: Night | None = None
+        self._written: Night | None = None
         self._problems = LogOnce(log)
-        self._thread = threading.Thread(target=self._run, name="night", daemon=True)
+        self._writer = Writer("night", self._write_latest)
 
     def start(self) -> None:
         if self.found and self.found.summary:
             self._publish(self.found.summary)
-        self._thread.start()
+        self._writer.start()
 
-    def keep(self, entry: Entry) -> None:
-        """The entry is the notebook's from now on."""
-        self._latest = entry
-        self._changed.set()
+    def save(self, night: Night) -> None:
+        """Another thread reads `night` from now on."""
+        self._latest = night
+        self._writer.wake()
 
     def close(self, timeout: float) -> None:
-        """Write what is unwritten, giving up after `timeout` seconds."""
-        self._closing = True
-        self._changed.set()
-        if self._thread.is_alive():
-            self._thread.join(timeout)
+        self._writer.close(timeout)
 
-    def _run(self) -> None:
-        written, closing = None, False
-        while not closing:
-            self._changed.wait()
-            self._changed.clear()
-            closing, entry = self._closing, self._latest
-            if entry and entry is not written:
-                written = entry
-                if self._path:
-                    self._write(self._path, entry)
-                if entry.summary:
-                    self._publish(entry.summary)
+    def _write_latest(self) -> None:
+        if (night := self._latest) and night is not self._written:
+            self._written = night
+            if self._path:
+                self._write(self._path, night)
+            if night.summary:
+                self._publish(night.summary)
 
-    def _write(self, path: Path, entry: Entry) -> None:
+    def _write(self, path: Path, night: Night) -> None:
         try:
-            write_whole(path, _encode(entry), FILE_MODE)
+            write_whole(path, _encode(night), FILE_MODE)
         except OSError as error:
             self._problems.error(
                 f"Cannot save the night in {path} ({error.strerror}), so a restart would forget it: "
@@ -85,7 +78,7 @@ class Notebook:
             self._problems.forget()
 
 
-def _load(path: Path) -> Entry | None:
+def _load(path: Path) -> Night | None:
     try:
         with path.open("rb") as file:
             stored = json.loads(file.read(MAX_FILE_BYTES))
@@ -104,20 +97,27 @@ def _load(path: Path) -> Entry | None:
     return None
 
 
-def _encode(entry: Entry) -> str:
-    counts = {field.name: getattr(part, field.name) for part in (entry.period, entry.tally) for field in fields(part)}
-    rates = sorted(entry.tally.rates.items())
-    return json.dumps({"version": VERSION, **counts, "rates": rates, "summary": entry.summary}) + "\n"
+def _encode(night: Night) -> str:
+    counts = {field.name: getattr(part, field.name) for part in (night.period, night.counts) for field in fields(part)}
+    lists = {"rates": sorted(night.counts.rates.items()), "alarm_list": list(map(asdict, night.alarms))}
+    return json.dumps({"version": VERSION, **counts, **lists, "summary": night.summary}) + "\n"
 
 
-def _decode(stored: dict[str, Any]) -> Entry:
+def _decode(stored: dict[str, Any]) -> Night:
     sent_for, summary = stored["sent_for"], stored["summary"]
     period = Period(_number(stored["start"]), _count(stored["seconds"]), None if sent_for is None else _count(sent_for))
-    counts = {field.name: _count(stored[field.name]) for field in fields(Tally) if field.name != "rates"}
-    rates = Counter({_number(rate): _count(seconds) for rate, seconds in stored["rates"]})
+    rates = +Counter({_number(rate): _count(seconds) for rate, seconds in stored["rates"]})
+    # The first release wrote none of these.
+    stored = {"followed_seconds": rates.total(), "adult_pauses": 0, "periodic_seconds": 0, "alarm_list": []} | stored
+    counts = {field.name: _count(stored[field.name]) for field in fields(Counts) if field.name != "rates"}
     if summary is not None and not isinstance(json.loads(summary), dict):
         raise ValueError(summary)
-    return Entry(period, Tally(**counts, rates=+rates), summary)
+    return Night(period, Counts(**counts, rates=rates), list(map(_alarm, stored["alarm_list"])), summary)
+
+
+def _alarm(stored: dict[str, Any]) -> Alarm:
+    time, seconds, steps = _number(stored["time"]), _number(stored["seconds"]), list(map(str, stored["steps"]))
+    return Alarm(time, str(stored["cause"]), steps, seconds, Ending(stored["ended"]))
 
 
 def _number(value: Any) -> float:
