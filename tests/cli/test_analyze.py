@@ -1,4 +1,5 @@
 import csv
+import json
 import os
 import pty
 import re
@@ -34,16 +35,21 @@ def analysing(video, *options, **streams):
 
 
 def test_the_summary(video):
-    run = breathcam("analyze", video)
+    run = breathcam("analyze", video, "--start", "23:59:30")
     assert (run.returncode, run.stderr) == (0, "")
     assert finding(run.stdout, "Length") == "1:25 at 10 frames a second"
     assert float(finding(run.stdout, "Median rate").split()[0]) == pytest.approx(36, abs=2)
     assert finding(run.stdout, "Apneas").startswith("1, the longest")
+    assert float(finding(run.stdout, r"00:00:1[3-7] +pause of").split()[0]) == pytest.approx(28, abs=2)
+    assert re.fullmatch(
+        "The chest stopped moving.*until breathing was seen again.", finding(run.stdout, r"Alarm 00:00:3\d")
+    )
 
 
 def test_json_and_csv_say_the_same_and_scores_stay_off_stdout(video, tmp_path):
     np.savetxt(tmp_path / "true.csv", SCENE.breaths)
-    run = breathcam("analyze", video, "--json", "--csv", tmp_path / "out.csv", "--reference", tmp_path / "true.csv")
+    files = {"--csv": "out.csv", "--reference": "true.csv", "--scores": "scores.json", "--waveform": "waveform.csv"}
+    run = breathcam("analyze", video, "--json", *(f"{option}={tmp_path / name}" for option, name in files.items()))
     readings = json_lines(run.stdout, "reading")
     rows = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
     assert [reading["t"] for reading in readings] == list(range(85))
@@ -54,6 +60,16 @@ def test_json_and_csv_say_the_same_and_scores_stay_off_stdout(video, tmp_path):
     assert float(finding(run.stderr, "MAE").split()[0]) < 2
     assert float(finding(run.stderr, "Phase coherence")) > 0.8
     assert float(finding(run.stderr, "Breath F1").split()[0]) > 0.8
+    assert list(rows[0]) == ["t", "state", "rate", "quality", "armed", "alarm", "activity", "why"]
+    assert [(float(row["activity"]), row["why"] or None) for row in rows] == [
+        (r["activity"], r["why"]) for r in readings
+    ]
+    scores = json.loads((tmp_path / "scores.json").read_text())
+    assert f"{scores['mae']:.2f}" == finding(run.stderr, "MAE").split()[0]
+    assert [scores[f"apneas_{kind}"] for kind in ("found", "missed", "false")] == [1, 0, 0]
+    assert scores["apnea_delays"] == [pytest.approx(22, abs=2)]
+    t, waveform = np.genfromtxt(tmp_path / "waveform.csv", delimiter=",", skip_header=1).T
+    assert waveform[(t > 52) & (t < 68)].std() < 0.2 * waveform[(t > 25) & (t < 40)].std()
 
 
 def test_the_config_applies_and_its_password_is_not_needed(video, tmp_path, capsys):

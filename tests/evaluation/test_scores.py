@@ -1,8 +1,10 @@
+import json
 import math
 
 import numpy as np
 import pytest
 
+from breathcam.evaluation.apneas import ApneaScores, score_apneas
 from breathcam.evaluation.reference import Reference
 from breathcam.evaluation.scores import Comparison, compare, pool, reference_rates
 from breathcam.evaluation.trace import Trace
@@ -23,7 +25,7 @@ def scored(rate=lambda t: 30.0, breaths=EVERY_TWO_SECONDS, hertz=0.5, true=EVERY
 
 def test_the_measures_against_a_worked_example():
     comparison = Comparison(
-        np.array([20.0, 30, 40, 50]), np.array([21, 29, 43, np.nan]), 0, np.array([0.5, 1]), 10, 6, 4
+        np.array([20.0, 30, 40, 50]), np.array([21, 29, 43, np.nan]), 0, np.array([0.5, 1]), 10, 6, 4, ApneaScores()
     )
     assert comparison.measures() == pytest.approx(
         {
@@ -74,3 +76,23 @@ def test_silence_has_no_coverage_and_no_error_figure():
     silent = scored(lambda t: None, [])
     assert dict(silent.rows())["RMSE"] == "undefined"
     assert pool([silent, scored()]).measures()["coverage"] == 0.5
+    assert json.loads(json.dumps(silent.as_json(), allow_nan=False))["rmse"] is None
+
+
+@pytest.mark.parametrize(
+    ("alarms", "end", "scores"),
+    [
+        ([], 600, ApneaScores(missed=3)),
+        ([], 510, ApneaScores(missed=2)),  # the video ends before the last is due
+        ([121, 225.5, 521], 600, ApneaScores((21, 25.5, 21))),
+        ([50, 121, 128], 600, ApneaScores((21,), missed=2, false=1)),
+        ([320.5], 600, ApneaScores(missed=3)),  # in a pause at the very limit
+        ([430], 600, ApneaScores(missed=3)),  # in a hole of the reference
+    ],
+)
+def test_apneas_are_found_missed_or_false(alarms, end, scores):
+    breaths = np.concatenate(
+        [np.arange(a, b + 1.0, 2) for a, b in ((0, 100), (130, 200), (260, 300), (321, 399), (450, 500))]
+    )
+    reference = Reference(breaths, np.array([[0.0, 400], [449, 600]]))
+    assert score_apneas(np.array(alarms, float), reference, 20, end) == scores

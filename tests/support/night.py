@@ -2,17 +2,19 @@
 
 import numpy as np
 
+from breathcam.evaluation.clock import Clock
 from breathcam.evaluation.reference import Reference
 from breathcam.evaluation.report import Findings
 from breathcam.evaluation.scores import compare
 from breathcam.evaluation.summary import Summary
 from breathcam.evaluation.trace import Trace
-from breathcam.monitor.lines import Breath, Event, EventKind, Reading, State
+from breathcam.monitor import Settings
+from breathcam.monitor.lines import Breath, Event, EventKind, Pause, Reading, State
 from breathcam.profiles import PROFILES
 
 
-def night_findings(seconds, title="night.mp4", room="Nursery", apnea_every=900):
-    rng, trace, summary = np.random.default_rng(0), Trace(), Summary()
+def night_findings(seconds, title="night.mp4", room="Nursery", apnea_every=900, start=None):
+    rng, trace, summary = np.random.default_rng(0), Trace(), Summary(Settings(), Clock(start))
     times = np.arange(seconds * 10) / 10
     rates = 36 + 8 * np.sin(times / 860) + 2 * np.sin(times / 9)
     turns = np.cumsum(rates / 600 * (times % apnea_every < apnea_every - 25))
@@ -22,10 +24,11 @@ def night_findings(seconds, title="night.mp4", room="Nursery", apnea_every=900):
         left = apnea_every - t % apnea_every
         state = State.APNEA if left <= 5 else State.MOTION if t % 2300 > 2270 else State.BREATHING
         rate = rates[t * 10] + rng.normal() if state is State.BREATHING and left > 25 else None
+        if left == 5:
+            lines.append(Event(t, EventKind.APNEA_START))
         lines.append(Reading(t, state, rate, 1, True, state is State.APNEA))
-        lines += {5: [Event(t, EventKind.APNEA_START)], 1: [Event(t, EventKind.APNEA_END, "breathing", 25)]}.get(
-            left, []
-        )
+        if left == 1:
+            lines += [Event(t, EventKind.APNEA_END, "breathing", 25), Pause(t - 24, 24)]
     for line in lines:
         trace.add(line)
         summary.add(line)

@@ -3,20 +3,22 @@
 import argparse
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from breathcam.blackbox.file import SUFFIX
 from breathcam.cli.options import add_monitor_options, checked
-from breathcam.cli.outputs import check_outputs, csv_table, writing
+from breathcam.cli.outputs import check_outputs, csv_table, write_json, write_waveform, writing
 from breathcam.cli.progress import Progress
 from breathcam.cli.recordings import BlackBoxRecording, Recording, VideoRecording
 from breathcam.cli.room import with_drawn_boxes
 from breathcam.config import load_config
 from breathcam.config.keys import DAY_SECONDS
-from breathcam.config.values import REGION, number
+from breathcam.config.values import REGION, TIME, number
 from breathcam.errors import InputError
-from breathcam.evaluation.summary import Summary, clock_text
+from breathcam.evaluation.clock import Clock, clock_text
+from breathcam.evaluation.summary import Summary
 from breathcam.evaluation.trace import Trace
 from breathcam.extras import require
 from breathcam.monitor.lines import Reading, as_json
@@ -32,6 +34,7 @@ _OF_NO_USE_WITHOUT = {
     "reference_column": "reference",
     "reference_rate": "reference",
     "reference_offset": "reference",
+    "scores": "reference",
 }
 
 
@@ -41,25 +44,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--roi", type=checked(REGION), metavar="X,Y,W,H", help="look only here, in fractions of the frame")
     add("--fps", type=checked(number(MIN_FPS, MAX_FPS)), help="the true frame rate, if the file's is missing or wrong")
+    add("--start", type=checked(TIME), metavar="TIME", help="the first frame's time of day, such as 21:30:05")
 
     add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print each reading, breath and event as a line of JSON")
+    add("--json", action="store_true", help="print each reading, breath, pause and event as a line of JSON")
     add("--csv", type=Path, metavar="FILE", help="write one row a second")
+    add("--waveform", type=Path, metavar="FILE.csv", help="write the chest's waveform")
     add("--report", type=Path, metavar="FILE.html", help="write a page with plots")
     add("--report-picture", action="store_true", default=None, help="show the sleeper under the report's map")
 
     add = parser.add_argument_group("comparing with the truth").add_argument
-    add("--reference", type=Path, metavar="FILE", help="breath times or a belt's waveform (CSV), or AIR-125's HDF5")
-    add("--reference-column", metavar="NAME", help="the waveform's column, by name or number, if there are several")
+    add("--reference", type=Path, metavar="FILE", help="breath times or a belt's waveform, in CSV, EDF or HDF5")
+    add("--reference-column", metavar="NAME", help="the waveform's column or channel, by name or number")
     add("--reference-rate", type=checked(number(1, 100_000)), metavar="HZ", help="samples a second, if it has no times")
     offset = checked(number(-DAY_SECONDS, DAY_SECONDS))
     add("--reference-offset", type=offset, metavar="SECONDS", help="the time in the video at which it begins")
+    add("--scores", type=Path, metavar="FILE.json", help="write the scores")
 
 
 def run(args: argparse.Namespace) -> int:
     _check_arguments(args)
     recording = BlackBoxRecording(args) if args.video.suffix.lower() == SUFFIX else VideoRecording(args)
-    profile = PROFILES[recording.monitor.settings.profile]
+    settings = recording.monitor.settings
+    profile = replace(PROFILES[settings.profile], apnea_seconds=settings.apnea_seconds)
     reference = _load_reference(args, profile, recording) if args.reference else None
     assumptions = [
         *recording.take_notes(),
@@ -72,14 +79,19 @@ def run(args: argparse.Namespace) -> int:
     notes = recording.take_notes()
     _tell(notes)
     facts = recording.facts()
-    blocks = [] if args.json else [[*facts, *summary.rows()], summary.event_rows()]
+    alarms = [(f"Alarm {time}", story) for time, story in summary.alarm_rows()]
     comparison = None
     if reference:
         from breathcam.evaluation.scores import compare
 
         comparison = compare(trace, reference, profile)
-        blocks.append(comparison.rows())
+    scores = comparison.rows() if comparison else []
+    blocks = [scores] if args.json else [[*facts, *summary.rows()], alarms, scores, summary.timeline()]
     try:
+        if args.waveform:
+            write_waveform(args.waveform, trace.waveform)
+        if args.scores and comparison:
+            write_json(args.scores, comparison.as_json())
         if args.report:
             from breathcam.evaluation.report import Findings, render
 
@@ -89,7 +101,7 @@ def run(args: argparse.Namespace) -> int:
             page = render(findings, with_picture=bool(args.report_picture))
             with writing(args.report):
                 args.report.write_text(page, encoding="utf-8", errors="replace")
-    finally:  # a report that cannot be written must not cost the user the result
+    finally:  # a file that cannot be written must not cost the user the result
         if text := "\n\n".join("\n".join(f"{label:16} {text}" for label, text in rows) for rows in blocks if rows):
             print(text, file=sys.stderr if args.json else sys.stdout)
     return 0
@@ -99,7 +111,7 @@ def _check_arguments(args: argparse.Namespace) -> None:
     for option, needed in _OF_NO_USE_WITHOUT.items():
         if getattr(args, option) is not None and not getattr(args, needed):
             raise InputError(f"--{option.replace('_', '-')} does nothing by itself; add --{needed} FILE")
-    outputs = [path for path in (args.csv, args.report) if path]
+    outputs = [path for path in (args.csv, args.waveform, args.scores, args.report) if path]
     check_outputs(outputs, [path for path in (args.video, args.reference, args.config) if path])
     if args.report:
         require("matplotlib", "--report")
@@ -118,21 +130,21 @@ def _load_reference(args: argparse.Namespace, profile: Profile, recording: Recor
     from breathcam.evaluation.columns import Hints
     from breathcam.evaluation.reference import load_reference
 
-    hints = Hints(
-        recording.fps, recording.expected_seconds, args.reference_column, args.reference_rate, args.reference_offset
-    )
+    told = args.reference_column, args.reference_rate, args.reference_offset, args.start
+    hints = Hints(recording.fps, recording.expected_seconds, *told)
     return load_reference(args.reference, profile, hints)
 
 
 def _watch(args: argparse.Namespace, recording: Recording) -> tuple[Summary, Trace]:
     """The trace stays empty unless something needs it: it alone grows with the recording."""
-    monitor, expected, summary, trace = recording.monitor, recording.expected_seconds, Summary(), Trace()
+    monitor, expected = recording.monitor, recording.expected_seconds
+    summary, trace = Summary(monitor.settings, Clock(args.start)), Trace()
     with csv_table(args.csv) as add_row, Progress(wanted=not (args.json and sys.stdout.isatty())) as progress:
         for lines in recording.play():
-            if args.report or args.reference:
+            if args.report or args.reference or args.waveform:
                 trace.record(recording.picture, lines, monitor)
             for line in lines:
-                summary.add(line)
+                summary.add(line, monitor.still_for)
                 if args.json:
                     print(json.dumps(as_json(line)), flush=True)
                 if isinstance(line, Reading):

@@ -2,14 +2,17 @@
 
 import contextlib
 import csv
+import json
+import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from breathcam.errors import BreathcamError, InputError
+from breathcam.evaluation.trace import WAVEFORM_HZ
 from breathcam.monitor.lines import Reading
 
-CSV_COLUMNS = ("t", "state", "rate", "quality", "armed", "alarm")
+CSV_COLUMNS = ("t", "state", "rate", "quality", "armed", "alarm", "activity", "why")
 
 
 def check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
@@ -50,4 +53,18 @@ def csv_table(path: Path | None) -> Iterator[Callable[[Reading], object]]:
     with writing(path), path.open("w", newline="", encoding="utf-8") as file:
         table = csv.writer(file, lineterminator="\n")
         table.writerow(CSV_COLUMNS)
-        yield lambda row: table.writerow((row.t, row.state, row.rate, row.quality, int(row.armed), int(row.alarm)))
+        yield lambda row: table.writerow(
+            (row.t, row.state, row.rate, row.quality, int(row.armed), int(row.alarm), row.activity, row.why)
+        )
+
+
+def write_waveform(path: Path, waveform: Iterable[float]) -> None:
+    with writing(path), path.open("w", encoding="utf-8") as file:
+        file.write("t,waveform\n")
+        for step, value in enumerate(waveform):
+            file.write(f"{step / WAVEFORM_HZ},{'' if math.isnan(value) else f'{value:z.3f}'}\n")
+
+
+def write_json(path: Path, content: object) -> None:
+    with writing(path):
+        path.write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")

@@ -8,7 +8,8 @@ import numpy as np
 from breathcam.blackbox.replay import Replay
 from breathcam.cli.options import config_from_args
 from breathcam.errors import InputError
-from breathcam.evaluation.summary import clock_text, event_text
+from breathcam.evaluation.clock import Clock, clock_text
+from breathcam.evaluation.summary import event_text
 from breathcam.frame import Grey
 from breathcam.monitor import Event, Line, Monitor, Settings
 from breathcam.sources.files.video import VideoFile
@@ -56,7 +57,7 @@ class BlackBoxRecording:
             if getattr(args, option) is not None:
                 raise InputError(f"a .breath file is replayed with the settings that it holds; leave out --{option}")
         self._replay = replay = Replay(args.video)
-        self._notes = []
+        self._clock, self._notes = Clock(args.start), []
         if replay.label.estimator != replay.settings.estimator:
             self._notes.append(
                 f"'{replay.label.estimator}' needs the pictures, so '{replay.settings.estimator}' plays it"
@@ -72,7 +73,7 @@ class BlackBoxRecording:
             yield lines
         if not repeated:
             self._notes.append(
-                f"the replay did not repeat the service's alarm at {clock_text(replay.alarm_t)}; "
+                f"the replay did not repeat the service's alarm at {self._clock.text(replay.alarm_t)}; "
                 "that alarm may rest on what came before the recording, or on another release"
             )
 
@@ -82,7 +83,7 @@ class BlackBoxRecording:
 
     def facts(self) -> list[tuple[str, str]]:
         replay = self._replay
-        alarm = f"{event_text(Event(replay.alarm_t, replay.label.event))} at {clock_text(replay.alarm_t)}"
+        alarm = f"{event_text(Event(replay.alarm_t, replay.label.event))} at {self._clock.text(replay.alarm_t)}"
         return [
             ("Recorded for", f"{alarm} ({replay.label.time})"),
             *_facts(replay.seconds, replay.frame_count, replay.settings),

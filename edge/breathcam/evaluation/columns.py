@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import time
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,7 @@ class Hints:
     column: str | None = None  # the waveform's name, or its number from 1
     rate: float | None = None  # samples a second, for a file without times
     offset: float | None = None  # the time in the video at which the reference begins
+    start: time | None = None  # the video's time of day
 
 
 @dataclass(frozen=True, slots=True)

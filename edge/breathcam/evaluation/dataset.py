@@ -8,7 +8,7 @@ from breathcam.errors import InputError
 
 VIDEO_SUFFIXES = {".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".ts", ".mts", ".mpg", ".h264", ".h265", ".mjpeg"}
 # The better kind first: marked breaths before a waveform.
-REFERENCE_ENDINGS = (".breaths.csv", ".hdf5", ".h5", ".csv", ".tsv", ".txt")
+REFERENCE_ENDINGS = (".breaths.csv", ".hdf5", ".h5", ".edf", ".csv", ".tsv", ".txt")
 
 
 def find_recordings(folder: Path) -> tuple[dict[Path, Path], list[str]]:

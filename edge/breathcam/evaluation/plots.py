@@ -7,15 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MultipleLocator
 
+from breathcam.evaluation.clock import Clock
 from breathcam.evaluation.scores import Comparison
-from breathcam.evaluation.summary import clock_text
 from breathcam.evaluation.table import Floats
 from breathcam.evaluation.trace import PAUSE, STATES, WAVEFORM_HZ, Trace
 from breathcam.monitor.lines import State
 
-WIDTH_INCHES = 9.5
+# For a desk and for a phone. At these sizes the page need not shrink them, and their letters with them.
+WIDE_INCHES, NARROW_INCHES = 9.5, 3.6
 INK, REFERENCE_INK = "#14507a", "#222222"
 # From the least to the most urgent: where a column of the plot spans several states, the later one shows.
 STATE_COLOURS: dict[str, str] = {
@@ -30,14 +30,15 @@ STATE_COLOURS: dict[str, str] = {
     State.APNEA: "#f08a80",
 }
 _LEAST_REACH = 1.3  # in usual breaths, up and down: shallow ones must look shallow
-_MAX_COLUMNS = 600  # each is wider than a pixel, so that no apnea is too short to see
-_TICK_SECONDS = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 21600, 86400)
+_TICK_INCHES = 0.8
+_COLUMNS_AN_INCH = 50  # each is wider than a pixel, so that no apnea is too short to see
+_TICK_SECONDS = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10800, 21600, 86400)
 
 
-def rate_figure(trace: Trace, true_rates: Floats | None) -> Figure:
+def rate_figure(trace: Trace, true_rates: Floats | None, clock: Clock, inches: float) -> Figure:
     """The rate over the whole recording, on bands of state."""
-    figure, axes = _figure(WIDTH_INCHES, 3.3)
-    step = math.ceil(len(trace.seconds) / _MAX_COLUMNS)
+    figure, axes = _figure(inches, 3.3)
+    step = math.ceil(len(trace.seconds) / (_COLUMNS_AN_INCH * inches))
     times = _columns(np.array(trace.seconds, dtype=float), step)[:, 0] + (step - 1) / 2
     rates = _columns(np.array(trace.rates), step)
     if step > 1:
@@ -49,7 +50,7 @@ def rate_figure(trace: Trace, true_rates: Floats | None) -> Figure:
         axes.plot(times, means, color=REFERENCE_INK, linewidth=0.9, linestyle="--", label="reference")
     highest = np.fmax.reduce(np.concatenate([trace.rates, [] if true_rates is None else true_rates]), initial=20)
     axes.set(ylim=(0, 1.15 * highest), ylabel="breaths/min")
-    _time_axis(axes, trace, 0, max(trace.seconds[-1], 1))
+    _time_axis(axes, trace, clock, inches, 0, max(trace.seconds[-1], 1))
     present = [state for state in STATE_COLOURS if STATES.index(state) in trace.states]
     bands = [Patch(facecolor=STATE_COLOURS[state], edgecolor="#999", linewidth=0.5, label=state) for state in present]
     handles = [*axes.get_legend_handles_labels()[0], *bands]
@@ -57,7 +58,7 @@ def rate_figure(trace: Trace, true_rates: Floats | None) -> Figure:
         handles=handles,
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=9,
+        ncols=int(inches / 1.15),
         frameon=False,
         borderaxespad=0.2,
         columnspacing=1,
@@ -67,9 +68,11 @@ def rate_figure(trace: Trace, true_rates: Floats | None) -> Figure:
     return figure
 
 
-def waveform_figure(trace: Trace, true_breaths: Floats | None, start: float, seconds: float) -> Figure:
+def waveform_figure(
+    trace: Trace, true_breaths: Floats | None, start: float, seconds: float, clock: Clock, inches: float
+) -> Figure:
     """A stretch of the waveform: a dot on each breath, and a tick below for each of the reference."""
-    figure, axes = _figure(WIDTH_INCHES, 1.45)
+    figure, axes = _figure(inches, 1.45)
     first = round(start * WAVEFORM_HZ)
     values = np.array(trace.waveform[first : first + round(seconds * WAVEFORM_HZ) + 1])
     times = (first + np.arange(len(values))) / WAVEFORM_HZ
@@ -80,7 +83,7 @@ def waveform_figure(trace: Trace, true_breaths: Floats | None, start: float, sec
     if true_breaths is not None:
         axes.vlines(_within(true_breaths, start, seconds), -reach, -0.8 * reach, color=REFERENCE_INK, linewidth=1)
     axes.set(ylim=(-reach, reach), yticks=[-0.5, 0.5], yticklabels=[])
-    _time_axis(axes, trace, start, start + seconds)
+    _time_axis(axes, trace, clock, inches, start, start + seconds)
     return figure
 
 
@@ -88,7 +91,7 @@ def map_figure(trace: Trace, *, with_picture: bool) -> Figure:
     """Where in the frame the waveform came from."""
     assert trace.breathing is not None
     assert trace.picture is not None
-    figure, axes = _figure(5.2, 3.6)
+    figure, axes = _figure(4.2, 3.2)
     share = trace.breathing / (trace.breathing.max() or 1)
     height, width = trace.picture.shape
     whole = (0, 1, 1, 0)
@@ -103,7 +106,7 @@ def map_figure(trace: Trace, *, with_picture: bool) -> Figure:
 
 def agreement_figure(comparison: Comparison) -> Figure:
     """The Bland-Altman plot."""
-    figure, axes = _figure(5.2, 3.6)
+    figure, axes = _figure(4.2, 3.2)
     true, given = comparison.pairs
     opacity = float(np.clip(10 / math.sqrt(len(true)), 0.05, 0.6))
     axes.scatter((true + given) / 2, given - true, s=12, color=INK, alpha=opacity, linewidths=0, rasterized=True)
@@ -123,13 +126,13 @@ def _figure(width_inches: float, height_inches: float) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def _time_axis(axes: Axes, trace: Trace, start: float, end: float) -> None:
+def _time_axis(axes: Axes, trace: Trace, clock: Clock, inches: float, start: float, end: float) -> None:
     """Clock times along the bottom, and the states as the background."""
     seconds = np.array(trace.seconds)
     shown = (seconds >= start) & (seconds <= end)
     if shown.any():
         urgency = np.array([list(STATE_COLOURS).index(state) for state in STATES])[np.array(trace.states)[shown]]
-        step = math.ceil(len(urgency) / _MAX_COLUMNS)
+        step = math.ceil(len(urgency) / (_COLUMNS_AN_INCH * inches))
         bands = np.fmax.reduce(_columns(urgency.astype(float), step), axis=1)
         extent = (seconds[shown][0], seconds[shown][0] + step * len(bands), *axes.get_ylim())
         colours = ListedColormap(list(STATE_COLOURS.values()))
@@ -137,9 +140,10 @@ def _time_axis(axes: Axes, trace: Trace, start: float, end: float) -> None:
             [bands], colours, vmin=-0.5, vmax=colours.N - 0.5, extent=extent, aspect="auto", interpolation="nearest"
         )
     axes.set_xlim(start, end)
-    tick = next((tick for tick in _TICK_SECONDS if (end - start) / tick <= 11), end)
-    axes.xaxis.set_major_locator(MultipleLocator(tick))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda t, _: clock_text(t)))
+    tick = next((tick for tick in _TICK_SECONDS if (end - start) / tick <= inches / _TICK_INCHES), end)
+    ticks = np.arange(start + -(start + clock.origin) % tick, end + 1e-6, tick)
+    whole_minutes = clock.start is not None and tick >= 60
+    axes.set_xticks(ticks, [clock.text(t)[: -len(":00") if whole_minutes else None] for t in ticks])
 
 
 def _columns(values: Floats, step: int) -> Floats:

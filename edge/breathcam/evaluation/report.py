@@ -2,8 +2,9 @@
 
 import base64
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -13,23 +14,25 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from breathcam.evaluation import plots
+from breathcam.evaluation.clock import Clock
 from breathcam.evaluation.reference import Reference
 from breathcam.evaluation.scores import Comparison, reference_rates
-from breathcam.evaluation.summary import Summary, clock_text, event_text
+from breathcam.evaluation.summary import Rows, Summary, event_text
 from breathcam.evaluation.trace import Trace
 from breathcam.monitor.lines import ALARMING, Event
 from breathcam.profiles import Profile
 
 STRETCH_SECONDS = 60
 MAX_STRETCHES = 10
-MAX_EVENTS_OPEN = 25  # a longer list starts folded
-MAX_EVENTS = 5000
+MAX_ROWS_OPEN = 25  # a longer list starts folded
+MAX_ROWS = 5000
+PHONE = "(max-width: 700px)"
 
 
 @dataclass(frozen=True, slots=True)
 class Findings:
     title: str
-    facts: list[tuple[str, str]]  # what was analysed, and how
+    facts: Rows  # what was analysed, and how
     notes: list[str]
     summary: Summary
     trace: Trace
@@ -41,13 +44,14 @@ class Findings:
 def render(findings: Findings, *, with_picture: bool = False) -> str:
     """The page. It shows the sleeper only `with_picture`."""
     page = Template(files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
-    return page.substitute(title=escape(findings.title), body="\n".join(_sections(findings, with_picture)))
+    times = "count from the start of the recording" if findings.summary.clock.start is None else "are times of day"
+    return page.substitute(title=escape(findings.title), times=times, body="\n".join(_sections(findings, with_picture)))
 
 
 def _sections(findings: Findings, with_picture: bool) -> Iterator[str]:
-    trace, reference = findings.trace, findings.reference
+    trace, reference, summary = findings.trace, findings.reference, findings.summary
     yield from (f'<p class="note">{escape(note)}</p>' for note in findings.notes)
-    yield "<h2>Summary</h2>" + _table([*findings.facts, *findings.summary.rows()])
+    yield "<h2>Summary</h2>" + _table([*findings.facts, *summary.rows()])
     if not trace.seconds:
         return
     seconds = np.array(trace.seconds, dtype=float)
@@ -56,8 +60,11 @@ def _sections(findings: Findings, with_picture: bool) -> Iterator[str]:
         "<h2>Breathing rate</h2><p>The line breaks wherever the monitor was unsure. The colours are its states. "
         "A pause is pale red from the last breath on, and red once it has lasted long enough to be an apnea.</p>"
     )
-    yield _image(plots.rate_figure(trace, true_rates), "The breathing rate over time, on bands of state")
-    yield from _events(findings.summary.events)
+    rate_figure = partial(plots.rate_figure, trace, true_rates, summary.clock)
+    yield _fitted_image(rate_figure, "The breathing rate over time, on bands of state")
+    yield _listing("Alarms", summary.alarm_rows())
+    yield _listing("Pauses", summary.pause_rows())
+    yield _listing("Events", summary.event_rows())
     yield from _waveform(findings)
     yield "<h2>Where the breathing was found</h2>"
     if trace.breathing is None:
@@ -71,18 +78,16 @@ def _sections(findings: Findings, with_picture: bool) -> Iterator[str]:
             yield _image(plots.agreement_figure(comparison), "Bland-Altman plot, with a dot for each second")
 
 
-def _events(events: list[Event]) -> Iterator[str]:
-    yield "<h2>Events</h2>"
-    table = _table((clock_text(event.t), event_text(event)) for event in events[:MAX_EVENTS])
-    if len(events) > MAX_EVENTS_OPEN:
-        count = f"The first {MAX_EVENTS} of {len(events)}" if len(events) > MAX_EVENTS else f"All {len(events)}"
-        yield f"<details><summary>{count} events</summary>{table}</details>"
-    else:
-        yield table if events else "<p>None.</p>"
+def _listing(heading: str, rows: Rows) -> str:
+    body = _table(rows[:MAX_ROWS]) if rows else "<p>None seen.</p>"
+    if len(rows) > MAX_ROWS_OPEN:
+        count = f"The first {MAX_ROWS} of {len(rows)}" if len(rows) > MAX_ROWS else f"All {len(rows)}"
+        body = f"<details><summary>{count} {heading.lower()}</summary>{body}</details>"
+    return f"<h2>{heading}</h2>{body}"
 
 
 def _waveform(findings: Findings) -> Iterator[str]:
-    trace, reference = findings.trace, findings.reference
+    trace, reference, clock = findings.trace, findings.reference, findings.summary.clock
     yield "<h2>Waveform</h2>"
     if np.isnan(trace.waveform).all():
         yield "<p>There is none, since no breathing was found.</p>"
@@ -93,13 +98,13 @@ def _waveform(findings: Findings) -> Iterator[str]:
         "The two marks on the left are one usual breath apart.</p>"
     )
     end, true_breaths = trace.seconds[-1], reference.breaths if reference else None
-    for start, caption in choose_stretches(end, findings.summary.events):
-        figure = plots.waveform_figure(trace, true_breaths, start, min(STRETCH_SECONDS, end))
+    for start, caption in choose_stretches(end, findings.summary.events, clock):
+        figure = partial(plots.waveform_figure, trace, true_breaths, start, min(STRETCH_SECONDS, end), clock)
         yield f"<h3>{escape(caption)}</h3>" if caption else ""
-        yield _image(figure, f"The waveform from {clock_text(start)}")
+        yield _fitted_image(figure, f"The waveform from {clock.text(start)}")
 
 
-def choose_stretches(end: int, events: list[Event]) -> list[tuple[int, str]]:
+def choose_stretches(end: int, events: list[Event], clock: Clock) -> list[tuple[int, str]]:
     """Starts and captions: all of a short recording; of a long one the gravest alarms, and minutes spread evenly."""
     if end <= MAX_STRETCHES * STRETCH_SECONDS:
         return [(start, "") for start in range(0, end, STRETCH_SECONDS)]
@@ -111,21 +116,30 @@ def choose_stretches(end: int, events: list[Event]) -> list[tuple[int, str]]:
 
     gravest = sorted(alarms, key=seconds_until_next, reverse=True)[: MAX_STRETCHES - 3]
     stretches = [
-        (max(0, round(event.t) - STRETCH_SECONDS // 2), f"At {clock_text(event.t)}: {event_text(event)}")
+        (max(0, round(event.t) - STRETCH_SECONDS // 2), f"At {clock.text(event.t)}: {event_text(event)}")
         for _, event in gravest
     ]
     samples = np.linspace(0, end - STRETCH_SECONDS, MAX_STRETCHES - len(stretches) + 2)[1:-1]
-    return sorted(stretches + [(round(start), f"A sample from {clock_text(start)}") for start in samples])
+    return sorted(stretches + [(round(start), f"A sample from {clock.text(start)}") for start in samples])
 
 
-def _table(rows: Iterable[tuple[str, str]]) -> str:
+def _table(rows: Rows) -> str:
     cells = (f'<tr><th scope="row">{escape(label)}</th><td>{escape(text)}</td></tr>' for label, text in rows)
     return f"<table>{''.join(cells)}</table>"
 
 
-def _image(figure: Figure, description: str) -> str:
+def _fitted_image(draw: Callable[[float], Figure], description: str) -> str:
+    """A wide plot is drawn again for a phone."""
+    narrow = f'<source media="{PHONE}" srcset="{_source(draw(plots.NARROW_INCHES))}">'
+    return _image(draw(plots.WIDE_INCHES), description, narrow)
+
+
+def _image(figure: Figure, description: str, narrow: str = "") -> str:
+    return f'<figure><picture>{narrow}<img src="{_source(figure)}" alt="{escape(description)}"></picture></figure>'
+
+
+def _source(figure: Figure) -> str:
     svg = io.BytesIO()
     with rc_context({"svg.hashsalt": "breathcam"}):  # the same recording gives the same page
         figure.savefig(svg, format="svg", dpi=150, metadata={"Date": None})
-    source = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
-    return f'<figure><img src="{source}" alt="{escape(description)}"></figure>'
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
+from breathcam.evaluation.apneas import ApneaScores, score_apneas
 from breathcam.evaluation.reference import Reference
 from breathcam.evaluation.table import Floats
 from breathcam.evaluation.trace import WAVEFORM_HZ, Trace
@@ -30,6 +31,7 @@ class Comparison:
     true_breaths: int
     found_breaths: int
     matched_breaths: int
+    apneas: ApneaScores
 
     @property
     def pairs(self) -> tuple[Floats, Floats]:
@@ -57,6 +59,21 @@ class Comparison:
             "breath_f1": 2 * self.matched_breaths / counted if counted else math.nan,
         }
 
+    def as_json(self) -> dict[str, object]:
+        """JSON has no NaN, so what is undefined is None."""
+        return {
+            **{key: round(value, 4) if math.isfinite(value) else None for key, value in self.measures().items()},
+            "scored_seconds": len(self.rates),
+            "unfounded_seconds": self.unfounded_seconds,
+            "true_breaths": self.true_breaths,
+            "found_breaths": self.found_breaths,
+            "matched_breaths": self.matched_breaths,
+            "apneas_found": len(self.apneas.delays),
+            "apneas_missed": self.apneas.missed,
+            "apneas_false": self.apneas.false,
+            "apnea_delays": self.apneas.delays,
+        }
+
     def rows(self) -> list[tuple[str, str]]:
         """Each measure that is defined, with its label."""
         if not len(self.rates):
@@ -75,6 +92,7 @@ class Comparison:
         found = [
             (label, "undefined" if math.isnan(measures[key]) else text.format(**measures)) for label, key, text in rows
         ]
+        found.append(("Apnea scores", self.apneas.text))
         if self.unfounded_seconds:
             found.append(("Unfounded", f"a rate for {self.unfounded_seconds} s while the reference shows no breathing"))
         return found
@@ -88,8 +106,9 @@ def compare(trace: Trace, reference: Reference, profile: Profile) -> Comparison:
     due = scored & ~np.isnan(true_rates)
     unfounded = scored & ~np.isnan(rates) & (_since_breath(reference.breaths, seconds) >= profile.apnea_seconds)
     counts = _match_breaths(np.array(trace.breaths), reference, seconds.max(initial=0))
+    apneas = score_apneas(np.array(trace.apneas), reference, profile.apnea_seconds, seconds.max(initial=0))
     return Comparison(
-        true_rates[due], rates[due], int(unfounded.sum()), _coherences(trace, reference, profile), *counts
+        true_rates[due], rates[due], int(unfounded.sum()), _coherences(trace, reference, profile), *counts, apneas
     )
 
 
@@ -103,6 +122,7 @@ def pool(comparisons: Sequence[Comparison]) -> Comparison:
         true_breaths=sum(each.true_breaths for each in comparisons),
         found_breaths=sum(each.found_breaths for each in comparisons),
         matched_breaths=sum(each.matched_breaths for each in comparisons),
+        apneas=sum((each.apneas for each in comparisons), ApneaScores()),
     )
 
 

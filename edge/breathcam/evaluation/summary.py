@@ -1,16 +1,23 @@
 """A recording in a few lines."""
 
 from collections import Counter
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from breathcam.monitor import Breath, Event, EventKind, Line, Reading, State, Why
+from breathcam.evaluation.clock import Clock, clock_text
+from breathcam.monitor import Settings, Why
+from breathcam.monitor.lines import Breath, Event, EventKind, Line, Pause, Reading, State
+from breathcam.night.alarms import AlarmLog
+from breathcam.night.counts import ADULT_PAUSE_SECONDS, Counts, LineCounter
+from breathcam.night.summary import caveat, share_text
 from breathcam.remedies import main_remedy
 
 USUAL_SECONDS_TO_A_RATE = 20
-MAX_EVENTS_PRINTED = 20
 
+Rows = list[tuple[str, str]]
+
+# Once a chest has been found, these describe the sleeper, and no remedy for the camera answers them.
+_NO_CHEST = (Why.STILL, Why.TOO_FAINT, Why.NOT_A_CHEST)
 _EVENT_WORDS = {
     EventKind.SIGNAL_FOUND: "breathing found",
     EventKind.SIGNAL_LOST: "breathing lost",
@@ -18,14 +25,9 @@ _EVENT_WORDS = {
     EventKind.APNEA_END: "apnea ended",
     EventKind.CAMERA_FAULT: "no usable picture",
     EventKind.CAMERA_RESTORED: "picture back",
+    EventKind.BED_EMPTY: "the bed is empty",
+    EventKind.UNGUARDED: "someone may be in bed, but no breathing was found",
 }
-
-
-def clock_text(seconds: float) -> str:
-    """Such as 0:07 or 1:02:03."""
-    minutes, second = divmod(round(seconds), 60)
-    hours, minute = divmod(minutes, 60)
-    return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
 
 
 def event_text(event: Event) -> str:
@@ -36,90 +38,125 @@ def event_text(event: Event) -> str:
     return f"{words} ({', '.join(details)})" if details else words
 
 
-@dataclass
 class Summary:
-    """Counts rather than lists, so that a long night takes no more memory than a nap."""
+    """It keeps nothing for each second or breath, so a long night takes little more memory than a nap."""
 
-    states: Counter[State] = field(default_factory=Counter)
-    rates: Counter[float] = field(default_factory=Counter)
-    whys: Counter[Why] = field(default_factory=Counter)
-    breaths: int = 0
-    events: list[Event] = field(default_factory=list)
+    def __init__(self, settings: Settings, clock: Clock) -> None:
+        self.clock, self._profile = clock, settings.profile
+        self.events: list[Event] = []
+        self._pauses: list[Pause] = []
+        self._counts = Counts()
+        self._counter = LineCounter(self._counts, settings.apnea_seconds)
+        self._log = AlarmLog([])
+        self._states: Counter[State] = Counter()
+        self._whys: Counter[Why] = Counter()
+        self._breaths = 0
 
-    def add(self, line: Line) -> None:
+    def add(self, line: Line, still_for: float = 0) -> None:
+        self._counter.add(line, still_for)
+        self._log.add(line, line.t)
         match line:
             case Reading():
-                self.states[line.state] += 1
-                if line.why:
-                    self.whys[line.why] += 1
-                if line.rate is not None:
-                    self.rates[round(line.rate, 1)] += 1
+                self._states[line.state] += 1
+                about_sleeper = line.state is State.APNEA or (self._counts.guarded_seconds and line.why in _NO_CHEST)
+                if line.why and not about_sleeper:
+                    self._whys[line.why] += 1
             case Breath():
-                self.breaths += 1
+                self._breaths += 1
+            case Pause():
+                self._pauses.append(line)
             case Event():
                 self.events.append(line)
 
-    def rows(self) -> list[tuple[str, str]]:
+    def rows(self) -> Rows:
         """Each finding, with its label."""
-        seconds = self.states.total()
+        seconds, rates = self._states.total(), self._counts.rates
         if not seconds:
             return [("Median rate", self._why_no_rate())]
-        shares = (f"{state} {clock_text(count)}" for state, count in self.states.most_common())
+        shares = (f"{state} {clock_text(count)}" for state, count in self._states.most_common())
         return [
-            ("Median rate", self._rate_text() if self.rates else self._why_no_rate()),
+            ("Median rate", self._rate_text() if rates else self._why_no_rate()),
             *self._obstacle(),
-            ("Measured", f"{self.rates.total() / seconds:.0%} of the time"),
-            ("Breaths", f"{self.breaths} counted in that time" if self.rates or self.breaths else "unknown"),
+            ("Measured", f"{rates.total() / seconds:.0%} of the time"),
+            ("Breaths", f"{self._breaths} counted in that time" if rates or self._breaths else "unknown"),
             ("Apneas", self._apnea_text()),
+            *self._pause_rows(),
             *self._other_alarms(),
             ("States", ", ".join(shares)),
         ]
 
-    def event_rows(self) -> list[tuple[str, str]]:
-        """The first events, by time."""
-        rows = [(clock_text(event.t), event_text(event)) for event in self.events[:MAX_EVENTS_PRINTED]]
-        if unlisted := len(self.events) - len(rows):
-            rows.append(("...", f"and {unlisted} more, which --json and --report list"))
-        return rows
+    def alarm_rows(self) -> Rows:
+        return [(self.clock.text(alarm.time), alarm.text) for alarm in self._log.alarms]
 
-    def _obstacle(self) -> list[tuple[str, str]]:
+    def event_rows(self) -> Rows:
+        return [(self.clock.text(t), text) for t, text in self._told_events()]
+
+    def pause_rows(self) -> Rows:
+        return [(self.clock.text(t), text) for t, text in self._told_pauses()]
+
+    def timeline(self) -> Rows:
+        """The events and the pauses together."""
+        told = sorted(self._told_events() + self._told_pauses(), key=lambda row: row[0])
+        return [(self.clock.text(t), text) for t, text in told]
+
+    def _told_events(self) -> list[tuple[float, str]]:
+        return [(event.t, event_text(event)) for event in self.events]
+
+    def _told_pauses(self) -> list[tuple[float, str]]:
+        told = [(pause.t, f"pause of {pause.seconds:.1f} s") for pause in self._pauses]
+        if apnea := self._counter.apnea:
+            told.append((apnea.t, f"pause of at least {apnea.seconds:.0f} s, whose end was not seen"))
+        return told
+
+    def _pause_rows(self) -> Rows:
+        counts, pauses = self._counts, [*self._pauses, *filter(None, [self._counter.apnea])]
+        if not pauses:
+            return [("Pauses", "none seen")] if counts.rates else []
+        followed = f"the {clock_text(counts.followed_seconds)} in which the chest was followed"
+        periodic = f"{clock_text(counts.periodic_seconds)} of periodic breathing, {share_text(counts.periodic_share)}"
+        hourly = f"{counts.pauses_per_hour:.1f} of {ADULT_PAUSE_SECONDS} s or more: {counts.adult_pauses} in {followed}"
+        return [
+            ("Pauses", f"{len(pauses)}, the longest {max(pause.seconds for pause in pauses):.0f} s"),
+            ("Periodic", f"{periodic} of {followed}" if counts.periodic_seconds else "no periodic breathing seen"),
+            *([("Pauses an hour", hourly)] if self._profile == "adult" else []),
+            ("Note", caveat(counts, self._profile)),
+        ]
+
+    def _obstacle(self) -> Rows:
         """What kept it from the breathing, if that was most of the time."""
-        hindered = self.whys.total() - self.whys[Why.SETTLING] > self.states[State.BREATHING]
-        return [("Why", main_remedy(self.whys).sentence)] if hindered else []
+        hindered = self._whys.total() - self._whys[Why.SETTLING] > self._counts.followed_seconds
+        return [("Why", main_remedy(self._whys).sentence)] if hindered else []
 
-    def _other_alarms(self) -> list[tuple[str, str]]:
+    def _other_alarms(self) -> Rows:
         """Without these, "no apnea seen" would read as "all was well"."""
         counts = Counter(event.event for event in self.events)
         kinds = [kind for kind in (EventKind.SIGNAL_LOST, EventKind.CAMERA_FAULT) if counts[kind]]
         return [("Also", ", ".join(f"{_EVENT_WORDS[kind]}: {counts[kind]}" for kind in kinds))] if kinds else []
 
     def _rate_text(self) -> str:
-        low, median, high = np.percentile(list(self.rates.elements()), [5, 50, 95])
+        low, median, high = np.percentile(list(self._counts.rates.elements()), [5, 50, 95])
         return f"{median:.1f} breaths/min (mostly {low:.0f} to {high:.0f})"
 
     def _why_no_rate(self) -> str:
-        if self.states.total() <= USUAL_SECONDS_TO_A_RATE:
+        if self._states.total() <= USUAL_SECONDS_TO_A_RATE:
             return (
                 f"none: the recording is too short; a rate takes about {USUAL_SECONDS_TO_A_RATE} s of quiet breathing"
             )
-        if self.states[State.BLIND] > self.states.total() / 2:
+        if self._states[State.BLIND] > self._states.total() / 2:
             return "none: the picture is mostly dark, covered or frozen"
-        return "none: no steady breathing was found; check --profile, or point to the chest with --roi"
+        advice = "" if self._counts.guarded_seconds else "; check --profile, or point to the chest with --roi"
+        return f"none: no steady breathing was found{advice}"
 
     def _no_apnea_text(self) -> str:
         """An apnea can be seen only in a chest that is being followed."""
-        if not self.rates:
+        if not self._counts.rates:
             return "unknown, since no breathing was measured"
-        return f"none seen in the {clock_text(self.states[State.BREATHING])} in which the breathing was followed"
+        return f"none seen in the {clock_text(self._states[State.BREATHING])} in which the breathing was followed"
 
     def _apnea_text(self) -> str:
-        count = sum(event.event is EventKind.APNEA_START for event in self.events)
-        lengths = [event.seconds or 0 for event in self.events if event.event is EventKind.APNEA_END]
-        if not count:
+        """Every apnea is a pause, so the longest pause is the longest apnea."""
+        kinds = [event.event for event in self.events if event.event in (EventKind.APNEA_START, EventKind.APNEA_END)]
+        if not (count := kinds.count(EventKind.APNEA_START)):
             return self._no_apnea_text()
-        text = str(count)
-        if lengths:
-            text += f", the longest {max(lengths):.0f} s"
-        if count > len(lengths):
-            text += "; still under way at the end"
-        return text
+        longest = f", the longest {seconds} s" if (seconds := self._counts.longest_pause_seconds) else ""
+        return f"{count}{longest}{'; the last was still under way at the end' * (kinds[-1] is EventKind.APNEA_START)}"

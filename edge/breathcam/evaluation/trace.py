@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from bisect import bisect_left
 from collections.abc import Callable
 
 import cv2
@@ -12,13 +13,12 @@ from breathcam.frame import Grey
 from breathcam.measuring.measurement import LONGEST_GAP
 from breathcam.monitor import Monitor
 from breathcam.monitor.insight import Insight
-from breathcam.monitor.lines import Breath, Line, Reading, State
+from breathcam.monitor.lines import Breath, Event, EventKind, Line, Pause, Reading, State
 
 WAVEFORM_HZ = 10
 # The state `breathing` outlasts the last breath by the whole apnea limit. Looking back, those seconds were a pause.
 PAUSE = "pause"
 STATES = (*State, PAUSE)
-_LEAST_PAUSE_SECONDS = 5  # more than the rest between two of the slowest breaths
 _USUAL_REACH = 0.75  # of a breath from its middle
 _DRIFT_SECONDS = 2  # the width of the smoothing that is taken for drift; it spares half of the slowest breath
 _UNNOTICED_SECONDS = 2  # that a roll has been going on when it is called motion
@@ -31,6 +31,7 @@ class Trace:
         self.states = array("b")  # each an index into STATES
         self.rates = array("d")  # NaN where none was given
         self.breaths = array("d")
+        self.apneas = array("d")  # the time of each alarm
         self.waveform = array("f")  # from t = 0 at WAVEFORM_HZ; NaN where there was none
         self.breathing: NDArray[np.float32] | None = None  # by tile, summed over the seconds of breathing
         self.picture: Grey | None = None  # from when breathing was first seen, else the first
@@ -61,6 +62,10 @@ class Trace:
             self.rates.append(math.nan if line.rate is None else line.rate)
         elif isinstance(line, Breath):
             self.breaths.append(line.t)
+        elif isinstance(line, Pause):
+            self._repaint(line.t, line.t + line.seconds, PAUSE)
+        elif isinstance(line, Event) and line.event is EventKind.APNEA_START:
+            self.apneas.append(line.t)
 
     def add_waveform(self, times: NDArray[np.float64], values: NDArray[np.float64]) -> None:
         """Append what is newer than the kept waveform, without the slow drift of the body."""
@@ -83,12 +88,12 @@ class Trace:
         """Take back `breathing` for the seconds in which none was seen."""
         # In a gap of the video, the readings come only with the frame that ends it.
         if not monitor.sees or monitor.t - reading.t > LONGEST_GAP:
-            self._repaint(1, State.BLIND)
-        elif monitor.still_for >= _LEAST_PAUSE_SECONDS or reading.state is State.APNEA:
-            self._repaint(round(min(monitor.still_for, 2 * monitor.apnea_seconds)), PAUSE)
+            self._repaint(reading.t, reading.t + 1, State.BLIND)
+        elif reading.state is State.APNEA:  # the recording may end before its pause does
+            self._repaint(reading.t - min(monitor.still_for, 2 * monitor.apnea_seconds), reading.t, PAUSE)
 
-    def _repaint(self, seconds: int, state: str) -> None:
-        for at in range(max(len(self.states) - seconds, 0), len(self.states)):
+    def _repaint(self, start: float, end: float, state: str) -> None:
+        for at in range(bisect_left(self.seconds, start), bisect_left(self.seconds, end)):
             if STATES[self.states[at]] is State.BREATHING:
                 self.states[at] = STATES.index(state)
 

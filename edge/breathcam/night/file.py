@@ -108,7 +108,7 @@ def _decode(stored: dict[str, Any]) -> Night:
     period = Period(_number(stored["start"]), _count(stored["seconds"]), None if sent_for is None else _count(sent_for))
     rates = +Counter({_number(rate): _count(seconds) for rate, seconds in stored["rates"]})
     # The first release wrote none of these.
-    stored = {"followed_seconds": rates.total(), "adult_pauses": 0, "periodic_seconds": 0, "alarm_list": []} | stored
+    stored = {"followed_seconds": rates.total(), "adult_pauses": 0, "periodic_seconds": 0, "alarm_list": [], **stored}
     counts = {field.name: _count(stored[field.name]) for field in fields(Counts) if field.name != "rates"}
     if summary is not None and not isinstance(json.loads(summary), dict):
         raise ValueError(summary)
