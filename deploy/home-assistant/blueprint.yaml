@@ -2,7 +2,7 @@ blueprint:
   name: breathcam alarms
   description: >-
     Rings your phones when a breathcam monitor raises its alarm, or goes offline while it is armed.
-    It also passes on rate alerts, and can send the night's summary.
+    It also tells you when someone may lie unguarded, passes on rate alerts, and can send the night's summary.
     Press the monitor's Test button afterwards, with the phones on silent. breathcam is not a medical device.
   domain: automation
   homeassistant:
@@ -38,7 +38,7 @@ blueprint:
     keep_ringing:
       name: Keep ringing
       description: >-
-        Until breathing returns, or you acknowledge the alarm or pause the monitor. Every minute at first, every 5 after
+        Until breathing returns, or you press Acknowledge or Picked up. Every minute at first, every 5 after
         10 minutes and every 15 after an hour, since a phone gets only 500 notifications a day.
       default: true
       selector:
@@ -49,6 +49,12 @@ blueprint:
       default: 15
       selector:
         number: { min: 0, max: 120, unit_of_measurement: s }
+    confirm_armed:
+      name: Confirm quietly when it has armed
+      description: A notification without a sound, each time that it begins to guard.
+      default: false
+      selector:
+        boolean:
     remind:
       name: Remind me when it is not armed by bedtime
       default: false
@@ -61,7 +67,7 @@ blueprint:
         time:
     rearm_minutes:
       name: Tell me when it has not armed again after
-      description: Counted from an acknowledge, or from the end of a pause.
+      description: Counted from an acknowledge, or from the end of a pause. Not while the bed is known to be empty.
       default: 10
       selector:
         number: { min: 0.1, max: 120, step: 0.1, unit_of_measurement: min }
@@ -123,6 +129,12 @@ triggers:
     entity_id: !input armed_sensor
     from: "off"
     to: "on"
+  - id: armed
+    trigger: state
+    entity_id: !input armed_sensor
+    from: "off"
+    to: "on"
+    enabled: !input confirm_armed
   - id: disarmed
     trigger: state
     entity_id: !input armed_sensor
@@ -182,7 +194,7 @@ variables:
   rearm_minutes: !input rearm_minutes
   monitor: "{{ device_id(armed_sensor) }}"
   acknowledge_action: "BREATHCAM_ACKNOWLEDGE_{{ monitor }}"
-  pause_action: "BREATHCAM_PAUSE_{{ monitor }}"
+  away_action: "BREATHCAM_AWAY_{{ monitor }}"
   room: "{{ device_attr(armed_sensor, 'name_by_user') or device_attr(armed_sensor, 'name') or 'breathcam' }}"
   texts:
     apnea: No breathing seen. Check now.
@@ -194,10 +206,12 @@ variables:
     restless: Too restless to measure for several minutes.
     unarmed: It is bedtime and the monitor is not armed.
     missing: Home Assistant has started and the monitor is offline.
-    unguarded: The monitor has not found breathing again. It is not armed, and will raise no alarm.
+    not_rearmed: The monitor has not found breathing again. It is not armed, and will raise no alarm.
+    unguarded: Someone may be in the bed, but no breathing has been found. The monitor is not armed. Check now.
+    armed: Armed. The breathing has been found.
     two_chests: >-
       The monitor sees two chests and guards both, so the other one can raise a false alarm.
-      Draw a box around the sleeper on its aiming page.
+      Draw the bed on its aiming page.
     storage: The monitor cannot save its state, and may forget an alarm if it restarts. Check its SD card.
     sounder: The monitor cannot use its own buzzer, speaker or button. Check them.
     behind: The camera's stream is falling behind, so an alarm would come late. Check its network, or lower its quality.
@@ -210,7 +224,8 @@ variables:
   answerable: [apnea, still, camera_fault, restless]
   # A notification replaces the last one with its tag.
   tags:
-    { apnea: alarm, still: alarm, camera_fault: alarm, restless: alarm, ended: alarm, unguarded: unarmed,
+    { apnea: alarm, still: alarm, camera_fault: alarm, restless: alarm, ended: alarm,
+      not_rearmed: unarmed, unguarded: unarmed, armed: unarmed,
       behind: stream, damaged: stream, repeats: stream, high: rate, low: rate }
   news: >-
     {%- set cause = states(cause_sensor) -%}
@@ -223,8 +238,8 @@ variables:
           if cause in critical else 0 -%}
       {{ cause if minutes > 0 and minutes % (1 if minutes < 10 else 5 if minutes < 60 else 15) == 0 else '' }}
     {%- elif trigger.id in ['disarmed', 'resumed'] -%}
-      unguarded
-    {%- elif trigger.id in ['ended', 'two_chests', 'storage', 'sounder', 'high', 'low'] -%}
+      not_rearmed
+    {%- elif trigger.id in ['ended', 'armed', 'two_chests', 'storage', 'sounder', 'high', 'low'] -%}
       {{ trigger.id }}
     {%- elif trigger.id == 'stream' -%}
       {#- One that comes and goes must not use up the phone's notifications: it is news the first time, and after an
@@ -241,7 +256,7 @@ variables:
       {%- set known = trigger.from_state and trigger.from_state.state != 'unknown' -%}
       {{ 'summary' if known or (now() - as_datetime(trigger.to_state.state)).total_seconds() < 120 else '' }}
     {%- elif trigger.id == 'button' -%}
-      {{ {acknowledge_action: 'acknowledge', pause_action: 'pause'}.get(trigger.event.data.get('action'), '') }}
+      {{ {acknowledge_action: 'acknowledge', away_action: 'away'}.get(trigger.event.data.get('action'), '') }}
     {%- elif trigger.id == 'phone' -%}
       {{ trigger.event.data.news if trigger.event.data.get('automation') == this.entity_id else '' }}
     {%- elif trigger.id == 'offline' or (trigger.id == 'expired' and is_state(armed_sensor, 'on')) -%}
@@ -257,6 +272,9 @@ variables:
       {%- elif event.event_type in ['apnea_start', 'signal_lost'] and event.get('reason') != 'restless'
           and cause == 'none' -%}
         brief
+      {%- elif event.event_type == 'unguarded' and is_state(armed_sensor, 'off')
+          and not device_entities(monitor) | select('is_state', ['empty', 'paused']) | list -%}
+        unguarded
       {%- elif not late and event.event_type == 'test' -%}
         test
       {%- endif -%}
@@ -275,18 +293,25 @@ actions:
           namesakes: "{{ phones | map('device_attr', 'name') | select | map('slugify') | select('eq', name | string) | list }}"
           own_entity: "{{ device_entities(phone) | select('match', 'notify[.]') | first | default('') }}"
           tag: "breathcam_{{ monitor }}_{{ tags.get(news, news) }}"
+          undrawn: >-
+            {{ news in ['test', 'armed'] and device_entities(monitor) | select('search', 'bed_not_drawn')
+               | select('is_state', 'on') | list | count > 0 }}
           text: >-
-            {{ texts.get(news, '') ~ (' Several phones are called ' ~ device_attr(phone, 'name')
+            {{ texts.get(news, '') ~ (" The bed is not drawn yet: run 'sudo breathcam aim'." if undrawn else '')
+               ~ (' Several phones are called ' ~ device_attr(phone, 'name')
                ~ ', and only one of them rings: rename them in the app.' if namesakes | count > 1 else '') }}
           # `push` is for iOS, the rest for Android, which may hold back all else until the screen comes on.
           common: { ttl: 0, priority: high, tag: "{{ tag }}" }
           urgency: >-
             {{ {'push': {'sound': {'name': 'default', 'critical': 1, 'volume': 1.0}, 'interruption-level': 'critical'},
                 'channel': 'alarm_stream'} if news in critical
+               else {'push': {'sound': 'none', 'interruption-level': 'passive'}, 'channel': 'breathcam quiet',
+                     'importance': 'low'} if news == 'armed'
                else {} if news == 'summary' else {'push': {'interruption-level': 'time-sensitive'}} }}
           buttons: >-
             {{ {'actions': [{'action': acknowledge_action, 'title': 'Acknowledge'},
-                            {'action': pause_action, 'title': 'Pause'}]} if news in answerable else {} }}
+                            {'action': away_action, 'title': 'Picked up'}]} if news in answerable
+               else {'actions': [{'action': away_action, 'title': 'The bed is empty'}]} if news == 'unguarded' else {} }}
       - if: "{{ news == 'ended' }}"
         then:
           - if: "{{ name != '' }}"
@@ -320,25 +345,27 @@ actions:
           entity_id: >-
             {{ device_entities(monitor) | select('match', 'button[.].*acknowledge') | list }}
       - stop: Acknowledged.
-  - if: "{{ news == 'pause' }}"
+  - if: "{{ news == 'away' }}"
     then:
-      - action: switch.turn_off
+      - action: button.press
         target:
-          entity_id: "{{ device_entities(monitor) | select('match', 'switch[.]') | list }}"
-      - stop: Paused.
+          entity_id: "{{ device_entities(monitor) | select('match', 'button[.].*picked_up') | list }}"
+      - stop: Picked up.
   - if: "{{ news == 'ended' }}"
     then:
       - wait_template: "{{ has_value(cause_sensor) }}"
       - if: "{{ not is_state(cause_sensor, 'none') }}"
         then:
           - stop: The monitor was out of reach, and its alarm is still on.
-  - if: "{{ news == 'unguarded' }}"
+  - if: "{{ news == 'not_rearmed' }}"
     then:
-      - wait_template: "{{ is_state(armed_sensor, 'on') or is_state(state_sensor, 'paused') }}"
+      - wait_template: >-
+          {{ is_state(armed_sensor, 'on') or is_state(state_sensor, 'paused')
+             or device_entities(monitor) | select('is_state', 'empty') | list | count > 0 }}
         timeout: { seconds: "{{ rearm_minutes * 60 }}" }
       - if: "{{ wait.completed }}"
         then:
-          - stop: It is guarding, or was told not to.
+          - stop: It is guarding, or has nobody to guard.
   - if: "{{ news == 'two_chests' }}"
     then:
       - wait_template: >-
