@@ -1,7 +1,9 @@
+import json
 import os
 import re
 
 import cv2
+import numpy as np
 import pytest
 
 from breathcam.aiming.boxes import Boxes
@@ -79,6 +81,28 @@ def test_an_absent_camera_and_broker_are_both_reported_without_their_passwords(c
     assert status == 1
     assert [name for name, verdict in verdicts(output).items() if verdict == "FAIL"] == ["broker", "camera"]
     assert "secret" not in output
+
+
+def test_it_asks_for_the_bed_to_be_drawn_until_it_is(check, broker, configs):
+    for roi, asks in (("", True), ("roi = [0, 0, 0.5, 0.5]", False)):
+        (configs / "hall.toml").write_text(f'{roi}\ncamera.source = "{ABSENT_CAMERA}"\nmqtt.broker = "{broker.url}"')
+        assert bool(re.search(r"^todo +bed .*breathcam aim", check()[1], re.MULTILINE)) == asks
+
+
+@pytest.mark.parametrize("login", ["me:hunter2@", "me:hun ter2#@", ""])
+def test_json_gives_what_a_bug_report_needs_and_no_secret(check, configs, login):
+    address = f"127.0.0.1:{reserved_port()}"
+    (configs / "hall.password").write_text("hunter2")
+    (configs / "hall.toml").write_text(
+        f'name = "Hunter2"\ncamera.source = "rtsp://{login}{address}/hunter2?key=hunter2"\n'
+        f'mqtt.broker = "mqtt://{login}{address}"\nmqtt.password_file = "hall.password"\ntiming.apnea_seconds = 15'
+    )
+    status, output = check("--json")
+    report = json.loads(output)
+    assert (status, "ter2" in output) == (1, False)
+    assert [found["check"] for found in report["checks"] if found["verdict"] == "FAIL"] == ["broker", "camera"]
+    assert (report["config"]["timing"]["apnea_seconds"], report["versions"]["numpy"]) == (15, np.__version__)
+    assert (report["source"][:7], report["service"]) == ("rtsp://", None)
 
 
 def test_a_wrong_config_is_exit_2(check, configs):

@@ -70,6 +70,16 @@ def test_a_shorter_keep_alive_is_kept(broker):
     connection.close(cancel_will=True)
 
 
+def test_paho_reads_every_byte_through_the_private_method_that_is_overridden(broker, monkeypatch):
+    """If a release of paho fails this, large packets are no longer cut short: see `_Client`."""
+    read, seen = PacketLimit.read, bytearray()
+    monkeypatch.setattr(PacketLimit, "read", lambda *asked: seen.extend(data := read(*asked)) or data)
+    connection = Connection(MqttConfig(broker.address), "test", paho.MQTTv311)
+    connection.open(None, None, 30, None)
+    connection.close(cancel_will=True)
+    assert (connection.accepted, seen) == (True, b"\x20\x02\x00\x00")  # the whole CONNACK
+
+
 @pytest.mark.usefixtures("either_protocol")
 def test_a_huge_command_is_not_read_and_the_next_is_obeyed(broker):
     with Subscriber(broker.port, "breathcam/nursery/availability") as subscriber:

@@ -5,12 +5,13 @@ import time
 from dataclasses import replace
 from datetime import UTC, datetime
 
+from breathcam.hub import audience
 from breathcam.hub import mailbox as mailbox_module
 from breathcam.hub import session as session_module
 from breathcam.monitor import Command
-from breathcam.monitor.lines import Breath, Event, EventKind
+from breathcam.monitor.lines import Breath, Event, EventKind, Pause
 from tests.support.broker import PATIENCE_SECONDS, BrokerProcess, Subscriber, needs_mosquitto, wait_until
-from tests.support.link import APNEA, BREATHING, READING, errors, linked
+from tests.support.link import APNEA, BREATHING, READING, errors, linked, running
 
 ANNOUNCEMENT = "homeassistant/sensor/breathcam_nursery/rate/config"
 
@@ -35,6 +36,7 @@ def test_each_topic_has_its_payload_and_only_flags_are_retained(broker, subscrib
         "breathcam/nursery/alarm_cause": "apnea",
         "breathcam/nursery/monitoring": "ON",
         "breathcam/nursery/rate_alert": "none",
+        "breathcam/nursery/bed": "unknown",
     }
     assert set(event) == {"type", "t", "event", "time", "id"}
     assert 5 <= (datetime.now(UTC) - datetime.fromisoformat(event["time"])).total_seconds() < 5 + PATIENCE_SECONDS
@@ -62,6 +64,26 @@ def test_unchanged_values_are_repeated_and_flags_are_not(broker, subscriber, mon
     with linked(broker.address):
         wait_until(lambda: len(subscriber.values("state")) > 2 and len(subscriber.values("rate")) > 2)
     assert subscriber.values("armed") == ["ON"]
+
+
+def test_a_pause_is_published_with_the_time_at_which_it_began(broker, subscriber):
+    with linked(broker.address) as mailbox:
+        mailbox.report(BREATHING, [Pause(35.2, 9.1)], now=135.2)
+        (pause,) = wait_until(lambda: subscriber.objects("pause"))
+        assert "breathcam/nursery/pause" not in broker.retained()
+    assert 100 <= (datetime.now(UTC) - datetime.fromisoformat(pause.pop("time"))).total_seconds() < 160
+    assert pause == {"type": "pause", "t": 35.2, "seconds": 9.1}
+
+
+@needs_mosquitto
+def test_a_broker_that_nobody_subscribes_to_reaches_nobody(broker, monkeypatch):
+    monkeypatch.setattr(audience, "ASK_EVERY_SECONDS", 0.05)
+    with running(broker.address) as (link, _):
+        wait_until(lambda: link.heard)
+        assert not any(time.sleep(0.05) or link.has_listeners() for _ in range(10))
+        with Subscriber(broker.port):
+            wait_until(link.has_listeners)
+        wait_until(lambda: not link.has_listeners(), seconds=audience.ANSWER_KEEPS_SECONDS / 2)
 
 
 def test_a_broker_without_mqtt_5_gets_the_events_too(tmp_path, caplog):

@@ -13,15 +13,16 @@ from gpiozero.pins.mock import MockFactory
 from breathcam.checks.sounder import try_sounder
 from breathcam.config.schema import Broker, MqttConfig, SounderConfig
 from breathcam.hub.embedded import LOOPBACK
-from breathcam.monitor.lines import State
+from breathcam.hub.topics import Cause
+from breathcam.monitor.lines import Bed, State
 from breathcam.service import health
 from breathcam.service.loop import Service
 from breathcam.sounder import devices
-from breathcam.sounder.tunes import ALARM, UNHEARD, Chooser
+from breathcam.sounder.tunes import ALARM, CONFIRMATION, GENTLE, MonitorTunes
 from breathcam.sources.base import CameraError
-from breathcam.sources.simulator import Pause, Scene
+from breathcam.sources.simulator import Pause, Roll, Scene
 from tests.support.broker import wait_until
-from tests.support.cranked import HandCranked, turn_to
+from tests.support.cranked import HandCranked, turn_to, turn_until
 from tests.support.ports import reserved_port
 from tests.support.service import SMALL
 
@@ -47,11 +48,12 @@ def test_with_no_broker_an_apnea_sounds_the_buzzer_and_the_button_silences_it(co
     config = replace(config, sounder=WIRED, mqtt=MqttConfig(Broker(LOOPBACK, reserved_port())))
     with Service(config, HandCranked(STOPS)) as service:
         turn_to(service, State.BREATHING)
-        assert beeps(pins) == 0
+        assert (beeps(pins), service.reaches) == (0, ("sounder",))
         turn_to(service, State.APNEA)
         wait_until(lambda: beeps(pins) > ALARM.beeps)  # with no further turn of the loop
         pins.pin(BUTTON).drive_low()
-        wait_until(service._sounder._pressed.is_set)
+        wait_until(lambda: service._sounder._presses)
+        pins.pin(BUTTON).drive_high()
         assert service.turn().lines[-1].event == "acknowledged"
         wait_until(lambda: not pins.pin(BUZZER).state)
         silenced = beeps(pins)
@@ -110,14 +112,55 @@ def test_a_pin_that_cannot_be_had_shows_in_check(config, monkeypatch):
 
 
 def test_an_armed_monitor_chirps_after_a_minute_without_its_broker_until_hushed():
-    chooser = Chooser(0)
+    tunes = MonitorTunes(0)
 
-    def tune(now, **facts):
-        return chooser.tune(now, **{"alarm": False, "armed": True, "heard": False} | facts)
+    def tune(now, cause=Cause.NONE, **facts):
+        return tunes.tune(now, cause, **{"armed": True, "heard": False} | facts)
 
-    assert [tune(10, heard=True), tune(69), tune(70), tune(71, armed=False)] == [None, None, UNHEARD, None]
-    chooser.hush(72)
-    assert [tune(73), tune(74, alarm=True), tune(80, heard=True), tune(140)] == [None, ALARM, None, UNHEARD]
+    assert [tune(10, heard=True), tune(69), tune(70), tune(71, armed=False)] == [None, None, GENTLE, None]
+    tunes.hush(72)
+    assert [tune(73), tune(74, Cause.APNEA), tune(80, heard=True), tune(140)] == [None, ALARM, None, GENTLE]
+
+
+def test_unguarded_sounds_gently_for_a_minute_or_until_breathing_is_found():
+    tunes = MonitorTunes(0)
+
+    def tune(now):
+        return tunes.tune(now, Cause.NONE, armed=False, heard=True)
+
+    tunes.events.note("unguarded", 10)
+    assert [tune(11), tune(69), tune(70)] == [GENTLE, GENTLE, None]
+    tunes.events.note("unguarded", 100)
+    tunes.events.note("signal_found", 105)
+    assert tune(105) is None
+
+
+def playing(service):
+    return service._sounder._players[0]._tune
+
+
+def test_a_restless_sleeper_sounds_gently_until_it_lies_still_with_no_breathing(config):
+    rolls = tuple(Roll(at, 3, 0.05 * (-1) ** at, 0, 20 * (-1) ** at) for at in range(20, 38, 3))
+    scene = Scene(seconds=70, size=SMALL, rolls=rolls, pauses=(Pause(30, 40),))
+    timing = replace(config.timing, restless_seconds=8, reacquire_seconds=12)
+    with Service(replace(config, sounder=WIRED, timing=timing), HandCranked(scene)) as service:
+        turn_to(service, State.LOST)
+        turn_until(service, lambda: service.monitor.t > 45)
+        assert (service.status.cause, playing(service)) == ("restless", GENTLE)
+        turn_until(service, lambda: service.monitor.t > 56)
+        assert (service.status.cause, playing(service)) == ("still", ALARM)
+
+
+def test_a_long_press_says_that_the_bed_is_empty(config, subscriber, pins, monkeypatch):
+    monkeypatch.setattr(devices, "LONG_PRESS_SECONDS", 0.3)
+    with Service(replace(config, sounder=WIRED), HandCranked(STOPS, CameraError("gone"))) as service:
+        turn_to(service, State.BREATHING)
+        subscriber.wait_for("bed", "occupied")
+        pins.pin(BUTTON).drive_low()
+        wait_until(lambda: len(service._sounder._presses) == 2)
+        service.turn()
+        assert (service.monitor.armed, service.monitor.bed, playing(service)) == (False, Bed.EMPTY, CONFIRMATION)
+        subscriber.wait_for("bed", "empty")
 
 
 def test_the_gentle_tune_follows_the_real_broker(config, broker, subscriber, pins, monkeypatch):
@@ -125,7 +168,7 @@ def test_the_gentle_tune_follows_the_real_broker(config, broker, subscriber, pin
     with Service(replace(config, sounder=WIRED), source) as service:
         turn_to(service, State.BREATHING)
         source.read = lambda _: None
-        wait_until(lambda: service.turn() and service._link.heard)
+        wait_until(lambda: service.turn() and service.connected)
         monkeypatch.setattr("breathcam.sounder.tunes.UNHEARD_SECONDS", 0.2)
         assert not any((service.turn() and threading.Event().wait(0.05)) or beeps(pins) for _ in range(10))
         broker.kill()

@@ -25,7 +25,7 @@ def presses():
 @pytest.fixture
 def pin(monkeypatch, presses):
     monkeypatch.setattr(Device, "pin_factory", MockFactory())
-    button = Button(27, lambda: presses.append(True))
+    button = Button(27, presses.append)
     button.verify()
     yield Device.pin_factory.pin(27)
     button.close()
@@ -57,7 +57,7 @@ def test_noise_on_the_wire_is_no_press(pin, presses, noise):
     assert presses == []
 
 
-def test_a_press_counts_once_however_it_bounces_and_however_long_it_is(pin, presses):
+def test_a_press_counts_once_however_it_bounces(pin, presses):
     for count in (1, 2):
         for _ in range(5):
             glitch(pin)
@@ -66,7 +66,15 @@ def test_a_press_counts_once_however_it_bounces_and_however_long_it_is(pin, pres
         time.sleep(2 * PRESS_SECONDS)
         pin.drive_high()
         glitch(pin)
-    assert len(presses) == 2
+    assert presses == ["acknowledge"] * 2
+
+
+def test_a_long_press_acknowledges_at_once_and_is_then_away_once(pin, presses, monkeypatch):
+    monkeypatch.setattr(devices, "LONG_PRESS_SECONDS", 4 * PRESS_SECONDS)
+    pin.drive_low()
+    wait_until(lambda: len(presses) == 2)
+    time.sleep(6 * PRESS_SECONDS)
+    assert presses == ["acknowledge", "away"]
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ class Verdict(StrEnum):
     OK = "ok"
     FAIL = "FAIL"
     SKIP = "skip"
+    TODO = "todo"  # a step of the set-up that is left, and no failure
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,12 +15,16 @@ CONFIGS = Path("/etc/breathcam")
 SYSTEMCTL_SECONDS = 10
 
 
+def configs() -> list[Path]:
+    return sorted(CONFIGS.glob("*.toml"))
+
+
 def only_config() -> Path | None:
     """The installed room's config, or None if nothing is installed."""
-    configs = sorted(CONFIGS.glob("*.toml"))
-    if len(configs) > 1:
-        raise InputError(f"there are several rooms: name one, as in --config {configs[0]}")
-    return configs[0] if configs else None
+    found = configs()
+    if len(found) > 1:
+        raise InputError(f"there are several rooms: name one, as in --config {found[0]}")
+    return found[0] if found else None
 
 
 def held_by_service(config: Config) -> list[Finding]:

@@ -1,14 +1,14 @@
-"""Whether the sounder's devices can be used. It makes no sound: the hub's Test button does."""
+"""Whether the sounder's devices can be used. It makes no sound: the command `test` does."""
 
 from breathcam.checks.finding import Finding, Verdict
 from breathcam.checks.installed import running_rooms
 from breathcam.config import Config
-from breathcam.service.loop import SOUNDER_FAULT
 from breathcam.sounder.devices import SounderError, devices_of
+from breathcam.sounder.sounder import SOUNDER_FAULT
 
 
 def try_sounder(config: Config) -> list[Finding]:
-    if not (devices := devices_of(config.sounder, lambda: None)):
+    if not (devices := devices_of(config.sounder, lambda _: None)):
         return []
     # A pin has one user at a time, and the service's access is what counts.
     if (status := running_rooms().get(config.room)) is not None:

@@ -19,6 +19,9 @@ COMMANDS = {
     "demo": "show the whole monitor at work, with no camera or broker needed",
     "check": "try the config, camera, light, breathing signal and broker",
     "aim": "open the aiming page for a while and print its link",
+    "status": "say what the running monitor sees, and whether an alarm would reach anyone",
+    "send": "give the running monitor a command, such as away, acknowledge or test",
+    "listen": "be a bedside unit, which sounds for the monitors on a broker",
 }
 
 # As shells report a program that these signals ended.

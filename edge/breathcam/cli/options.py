@@ -18,6 +18,7 @@ _OVERRIDES = {
     "state_dir": "state_dir",
     "save_state": "save_state",
     "roi": "roi",
+    "device": "sounder.device",
 }
 
 

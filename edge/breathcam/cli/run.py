@@ -11,6 +11,7 @@ from breathcam.service.control import taking_requests
 from breathcam.service.journal import logging_to_stderr
 from breathcam.service.loop import Service
 from breathcam.service.process import leave, run_until_signalled
+from breathcam.service.requests import service_requests
 from breathcam.service.state_folder import held_alone, with_users_folder
 from breathcam.sources import open_source
 
@@ -35,6 +36,6 @@ def run(args: argparse.Namespace) -> int:
                 config.estimator,
                 FIT_FOR_ALARMS[0],
             )
-        with aiming_on_request(service) as aiming, taking_requests(config, aiming):
+        with aiming_on_request(service) as aiming, taking_requests(config, {**aiming, **service_requests(service)}):
             ending = run_until_signalled(service)
     return leave(ending)

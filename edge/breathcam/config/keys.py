@@ -8,6 +8,7 @@ from breathcam.config.values import (
     PATH,
     REGION,
     REGIONS,
+    ROOMS,
     SOURCE,
     SWITCH,
     TIME,
@@ -67,6 +68,7 @@ KEYS: dict[str, Kind] = {
     "alerts.rate_below": _RATE,
     "alerts.for_seconds": number(10, 3600),
     "summary.at": TIME,
+    "listen.rooms": ROOMS,
 }
 SECTIONS = tuple(dict.fromkeys(key.partition(".")[0] for key in KEYS if "." in key))
 

@@ -1,9 +1,6 @@
 """Builds the Config from the file, the command line and systemd's environment."""
 
 import os
-import re
-import unicodedata
-import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -18,11 +15,13 @@ from breathcam.config.schema import (
     Broker,
     CameraConfig,
     Config,
+    ListenConfig,
     MqttConfig,
     SounderConfig,
     SummaryConfig,
 )
 from breathcam.config.text import read_text
+from breathcam.config.values import room_slug
 from breathcam.errors import InputError
 from breathcam.profiles import PROFILES
 
@@ -36,6 +35,7 @@ _SECTION_TYPES: dict[str, Callable[..., object]] = {
     "sounder": SounderConfig,
     "alerts": AlertsConfig,
     "summary": SummaryConfig,
+    "listen": ListenConfig,
 }
 
 
@@ -69,16 +69,6 @@ def load_config(
     config = Config(**values)
     _check_alerts(config, file)
     return config
-
-
-def room_slug(name: str) -> str:
-    """The name reduced to `a-z`, `0-9`, `-` and `_`, so that it is always exactly one level of a topic."""
-    letters = "".join(c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c))
-    slug = re.sub(r"[^a-z0-9_-]+", "-", re.sub("['\u2019]", "", letters)).strip("-")
-    if slug and all(letter.isascii() or not letter.isalnum() for letter in letters):
-        return slug
-    # Letters of another script were lost, and two such rooms must not share their topics.
-    return f"{slug or 'room'}-{zlib.crc32(letters.encode(errors='replace')):08x}"
 
 
 def _check_alerts(config: Config, file: Path | None) -> None:

@@ -71,6 +71,11 @@ class SummaryConfig:
 
 
 @dataclass(frozen=True, slots=True)
+class ListenConfig:
+    rooms: tuple[str, ...] = ()  # none means all
+
+
+@dataclass(frozen=True, slots=True)
 class Config:
     room: str = "monitor"
     name: str = "monitor"
@@ -88,6 +93,7 @@ class Config:
     save_state: bool = True
     alerts: AlertsConfig = AlertsConfig()
     summary: SummaryConfig = SummaryConfig()
+    listen: ListenConfig = ListenConfig()
 
     @property
     def settings(self) -> Settings:

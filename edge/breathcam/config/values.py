@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import zlib
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import time
@@ -129,6 +130,23 @@ def _regions(value: object) -> tuple[Region, ...]:
     return tuple(map(_region, boxes))
 
 
+def room_slug(name: str) -> str:
+    """The name reduced to `a-z`, `0-9`, `-` and `_`, so that it is always exactly one level of a topic."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c))
+    slug = re.sub(r"[^a-z0-9_-]+", "-", re.sub("['\u2019]", "", letters)).strip("-")
+    if slug and all(letter.isascii() or not letter.isalnum() for letter in letters):
+        return slug
+    # Letters of another script were lost, and two such rooms must not share their topics.
+    return f"{slug or 'room'}-{zlib.crc32(letters.encode(errors='replace')):08x}"
+
+
+def _rooms(value: object) -> tuple[str, ...]:
+    names = value.split(",") if isinstance(value, str) else value
+    if not isinstance(names, list) or not all(isinstance(name, str | int) and str(name).strip() for name in names):
+        raise _refuse(value, ROOMS.allowed)
+    return tuple(room_slug(str(name)) for name in names)
+
+
 def _time_of_day(value: object) -> time:
     # A bare 7.30 reaches here as 7.3, which may as well mean 07:18.
     written = "" if isinstance(value, float) else str(value).strip().lower()
@@ -158,6 +176,7 @@ SWITCH = Kind("true or false", _switch)
 PATH = Kind("a path", _path)
 REGION = Kind("X,Y,W,H in fractions of the frame, inside it", _region)
 REGIONS = Kind(f"a list of up to {MAX_REGIONS} regions", _regions)
+ROOMS = Kind('a list of rooms, such as ["nursery", "hall"]', _rooms)
 TIME = Kind('a time of day, such as "06:30" or "6:30 am"', _time_of_day)
 FINGERPRINT = Kind("a SHA-256 fingerprint of 64 hex digits", _fingerprint)
 BROKER = Kind("mqtt://[user@]host[:port] or mqtts://...", _broker)

@@ -43,7 +43,7 @@ class _Client(paho.Client):
         self._packet_limit = PacketLimit(super()._sock_recv)
 
     def _sock_recv(self, bufsize: int) -> bytes:
-        """paho has no setting for the largest packet, and no other way in."""
+        """paho has no setting for the largest packet, and no public way in. tests/hub/test_limits.py pins this one."""
         return self._packet_limit.read(bufsize)
 
 
@@ -53,6 +53,7 @@ class Connection:
     def __init__(self, mqtt: MqttConfig, client_id: str, protocol: MQTTProtocolVersion) -> None:
         self.received: list[Message] = []
         self.answers: list[tuple[int, bool]] = []
+        self.undelivered: set[int] = set()  # tickets that the broker took, and had no subscriber for
         self.unanswered: set[int] = set()
         self.verdict: ReasonCode | None = None
         self.limits, self.protocol = Limits(), protocol
@@ -165,6 +166,8 @@ class Connection:
 
     def _on_publish(self, _client: object, _data: object, message_id: int, reason: ReasonCode, _more: object) -> None:
         if ticket := self._tickets.pop(message_id, None):
+            if reason.value == problems.NO_SUBSCRIBERS:
+                self.undelivered.add(ticket)
             self._answer(ticket, not reason.is_failure)
 
 

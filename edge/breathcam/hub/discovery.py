@@ -4,7 +4,7 @@ import json
 from importlib import metadata
 
 from breathcam.hub.topics import SUMMARY, Cause, RateAlert, Topics
-from breathcam.monitor.lines import EventKind, State
+from breathcam.monitor.lines import Bed, EventKind, State
 from breathcam.sources.faults.kinds import StreamFault
 
 # Each lets a repeat or two go missing before the hub stops showing the value.
@@ -14,6 +14,7 @@ HEALTH_EXPIRES_SECONDS = 95
 Entity = tuple[str, str, dict[str, object]]  # platform, key, options
 
 _RATE: dict[str, object] = {"unit_of_measurement": "breaths/min", "icon": "mdi:lungs"}
+_SECONDS: dict[str, object] = {"unit_of_measurement": "s", "icon": "mdi:timer-outline"}
 _HOURS: dict[str, object] = {"unit_of_measurement": "h", "device_class": "duration", "suggested_display_precision": 1}
 
 # key in `health`, name, unit, device class
@@ -32,7 +33,8 @@ SUMMARY_SENSORS: tuple[tuple[str, str, dict[str, object]], ...] = (
     ("rate_p05", "Night low rate", _RATE),
     ("rate_p95", "Night high rate", _RATE),
     ("pauses", "Night pauses", {"icon": "mdi:pause"}),
-    ("longest_pause_seconds", "Night longest pause", {"unit_of_measurement": "s", "icon": "mdi:timer-outline"}),
+    ("longest_pause_seconds", "Night longest pause", _SECONDS),
+    ("periodic_seconds", "Night periodic breathing", _SECONDS),
     ("alarms", "Night alarms", {"icon": "mdi:alert"}),
     ("movements", "Night movements", {"icon": "mdi:motion-sensor"}),
 )
@@ -100,6 +102,10 @@ def _values(topics: Topics) -> list[Entity]:
         shown(
             "sensor", "alarm_cause", "Alarm cause", device_class="enum", options=list(Cause), icon="mdi:alert", qos=1
         ),
+        shown("sensor", "bed", "Bed", device_class="enum", options=list(Bed), icon="mdi:bed", qos=1),
+        shown(
+            "sensor", "pause", "Last pause", value_template="{{ value_json.seconds }}", force_update=True, **_SECONDS
+        ),
         shown("binary_sensor", "armed", "Armed", icon="mdi:shield-check", qos=1),
         shown("binary_sensor", "apnea", "Apnea", device_class="problem", qos=1),
         shown("binary_sensor", "alarm", "Alarm", device_class="safety", qos=1),
@@ -124,7 +130,7 @@ def _night(topics: Topics) -> list[Entity]:
     }
     entities: list[Entity] = [("sensor", SUMMARY, summary | whole)]
     for key, name, options in SUMMARY_SENSORS:
-        value = f"(value_json.{key} / 3600) | round(3)" if options is _HOURS else f"value_json.{key}"
+        value = f"(value_json.{key} / 3600) | round(3)" if options is _HOURS else f"value_json.get('{key}')"
         entities.append(("sensor", key, summary | options | {"name": name, "value_template": f"{{{{ {value} }}}}"}))
     return entities
 
@@ -143,6 +149,7 @@ def _controls(topics: Topics) -> list[Entity]:
             "acknowledge",
             {"name": "Acknowledge", "payload_press": "acknowledge", "icon": "mdi:check"} | command,
         ),
+        ("button", "away", {"name": "Picked up", "payload_press": "away", "icon": "mdi:bed-empty"} | command),
         ("button", "test", {"name": "Test", "payload_press": "test", "icon": "mdi:bell-ring"} | command),
         ("button", "send_summary", {"name": "Send summary", "payload_press": SUMMARY, "icon": "mdi:text"} | command),
     ]
@@ -167,4 +174,9 @@ def _diagnostics(topics: Topics) -> list[Entity]:
         "options": ["none", *StreamFault],
         "icon": "mdi:cctv",
     }
-    return [*entities, ("sensor", "stream_fault", health | stream)]
+    undrawn = {
+        "name": "Bed not drawn",
+        "value_template": "{{ 'OFF' if value_json.bed_drawn else 'ON' }}",
+        "device_class": "problem",
+    }
+    return [*entities, ("sensor", "stream_fault", health | stream), ("binary_sensor", "bed_drawn", health | undrawn)]

@@ -5,13 +5,12 @@ import threading
 import time
 
 from breathcam.config.schema import Config
-from breathcam.errors import BreathcamError
 from breathcam.hub.claim import Claim, Verdict
 from breathcam.hub.connection import Connection, connect, tls_context
 from breathcam.hub.discovery import announcements
 from breathcam.hub.mailbox import Mailbox
 from breathcam.hub.once import LogOnce
-from breathcam.hub.problems import BrokerError, address
+from breathcam.hub.problems import BrokerError, address, explain_failure
 from breathcam.hub.retained_reader import RetainedReader
 from breathcam.hub.session import Session
 from breathcam.hub.topics import Topics
@@ -53,6 +52,10 @@ class Link:
         """The broker passes the monitor's messages on."""
         return bool((session := self._session) and session.heard)
 
+    def has_listeners(self) -> bool:
+        """Someone subscribes to the room. The broker is asked only on demand, so the first call may say no."""
+        return bool((session := self._session) and session.heard and session.audience.present())
+
     def start(self) -> None:
         self._thread.start()
 
@@ -72,10 +75,8 @@ class Link:
             try:
                 self._connect_and_talk()
                 return
-            except BreathcamError as error:
-                self._complain(str(error))
-            except Exception as error:  # paho raises all sorts on a malformed packet, and this thread must live
-                self._complain(f"The link to the broker failed ({type(error).__name__}): check that it speaks MQTT")
+            except Exception as error:  # this thread must live
+                self._complain(explain_failure(error))
             if last_try:
                 return
             self._claim.note_failure()

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime, timedelta
 
 from breathcam.hub.outbox import Letter, Outbox
-from breathcam.hub.topics import Retained, Status
+from breathcam.hub.topics import SUMMARY, Retained, Status
 from breathcam.monitor import Command
-from breathcam.monitor.lines import Event, Line, Reading, as_json
+from breathcam.monitor.lines import Event, Line, Pause, Reading, as_json
 
 # A frame loop that has not turned for this long is hung, not slow, and the monitor counts as gone.
 STALLED_SECONDS = 12
@@ -29,6 +29,7 @@ class Mailbox:
         self.recovering = recovering
         self.retained: Retained | None = None
         self.sent_readings: deque[str] = deque(maxlen=QUEUE_LENGTH)
+        self.pauses: deque[str] = deque(maxlen=QUEUE_LENGTH)  # unlike readings, they wait out an outage
         self.status = status
         self.outbox = outbox
         self.has_read = False
@@ -51,12 +52,22 @@ class Mailbox:
             if isinstance(line, Reading):
                 news = self.has_read = True
                 self._readings.append((self._reported_at, json.dumps(_stamped(line, now))))
+            elif isinstance(line, Pause):
+                news = True
+                self.pauses.append(json.dumps(_stamped(line, now)))
             elif isinstance(line, Event):
                 event_id = str(uuid.uuid4())
                 self.outbox.add(Letter(event_id, json.dumps(_stamped(line, now) | {"id": event_id})))
                 news = True
         if news:
             self.wake()
+
+    def post(self, command: str) -> None:
+        """One of COMMANDS, for the frame loop's next turn."""
+        if command == SUMMARY:
+            self.summary_wanted = True
+        else:
+            self.commands.append(Command(command))
 
     def open(self, *, drop_readings: bool = False) -> None:
         if drop_readings:
@@ -100,6 +111,6 @@ class Mailbox:
         self.wakeup.close()
 
 
-def _stamped(line: Reading | Event, now: float) -> dict[str, object]:
+def _stamped(line: Line, now: float) -> dict[str, object]:
     happened = datetime.now(UTC) - timedelta(seconds=max(0, now - line.t))
     return as_json(line) | {"time": happened.isoformat(timespec="milliseconds")}

@@ -11,7 +11,7 @@ from breathcam.errors import BreathcamError
 from breathcam.hub.limits import LARGEST_INCOMING, Limits
 
 # MQTT 5 reason codes. paho maps the refusals of MQTT 3.1.1 onto them.
-UNSUPPORTED_VERSION = 132
+NO_SUBSCRIBERS, UNSUPPORTED_VERSION = 16, 132
 BAD_LOGIN = (134, 135)
 # OpenSSL's X509_V_ERR codes.
 OUTSIDE_VALIDITY = (9, 10)
@@ -46,6 +46,13 @@ def explain_error(broker: Broker, error: Exception) -> str:
             return explain_hang_up(broker)
     reason = getattr(error, "strerror", None) or error
     return f"Cannot reach the broker at {where} ({reason}): check the network and the broker's address"
+
+
+def explain_failure(error: Exception) -> str:
+    """paho raises all sorts on a malformed packet."""
+    if isinstance(error, BreathcamError):
+        return str(error)
+    return f"The link to the broker failed ({type(error).__name__}): check that it speaks MQTT"
 
 
 def explain_hang_up(broker: Broker) -> str:

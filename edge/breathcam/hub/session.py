@@ -3,14 +3,13 @@
 import logging
 import time
 
-from breathcam.hub import problems
+from breathcam.hub import audience, problems
 from breathcam.hub.connection import Connection, Message
 from breathcam.hub.echoes import ECHOED, Echoes
 from breathcam.hub.mailbox import Mailbox
 from breathcam.hub.once import LogOnce
 from breathcam.hub.outbox import Letter
-from breathcam.hub.topics import OFFLINE, ONLINE, SUMMARY, Topics
-from breathcam.monitor import Command
+from breathcam.hub.topics import COMMANDS, OFFLINE, ONLINE, SUMMARY, Topics
 
 REPEAT_SECONDS = 10
 # Subscribers need a moment to subscribe: after a broker's restart, and after a hub has read the announcements.
@@ -48,6 +47,7 @@ class Session:
         self._early_events: list[Letter] = []
         self._leaving = self._was_refused = False
         self._echoes = Echoes()
+        self.audience = audience.Audience(connection, mailbox.wake)
         self._shown_online = self._echo_missing = False
         if problem := problems.explain_limits(connection.limits, announcements):
             complaints.error(problem)
@@ -83,7 +83,8 @@ class Session:
         for name, value in ({} if recovering else status.retained_values()).items():
             self._say(name, value, retain=True)
         if not (stalled or recovering):
-            self._say_expiring(status.expiring_values())
+            self._say_expiring(values := status.expiring_values())
+            self.audience.ask_if_wanted(self._topics[audience.TOPIC], values[audience.TOPIC])
         # After the values, so that `online` never vouches for what an earlier run left behind.
         if stalled or (self._leaving and self._refused.issuperset(letters)):
             self._say("availability", OFFLINE, retain=True)
@@ -95,6 +96,8 @@ class Session:
             for letter in letters:
                 if letter not in self._in_flight.values() and letter not in self._refused:
                     self._in_flight[self._send_event(letter)] = letter
+            while self._mailbox.pauses:
+                self._connection.send(self._topics["pause"], self._mailbox.pauses.popleft())
         for reading in readings:
             self._connection.send(self._topics["reading"], reading)
 
@@ -103,6 +106,7 @@ class Session:
         connection = self._connection
         while connection.answers:
             self._on_answer(*connection.answers.pop(0))
+        connection.undelivered.clear()
         while connection.received:
             self._on_message(connection.received.pop(0))
         was_missing, self._echo_missing = self._echo_missing, self._echoes.missing(time.monotonic())
@@ -149,6 +153,7 @@ class Session:
             self._connection.send_confirmed(topic, payload, retain=True)
 
     def _on_answer(self, ticket: int, accepted: bool) -> None:
+        self.audience.note_answer(ticket, accepted)
         letter = self._in_flight.pop(ticket, None)
         if not accepted:
             self._on_refusal()
@@ -186,13 +191,10 @@ class Session:
             return
         if message.retained:
             self._problems.error(f"Ignored a retained message on {message.topic}: publish commands without retain")
-        elif len(message.text) <= LONGEST_COMMAND and word in tuple(Command):
-            self._mailbox.commands.append(Command(word))
-        elif len(message.text) <= LONGEST_COMMAND and word == SUMMARY:
-            self._mailbox.summary_wanted = True
+        elif len(message.text) <= LONGEST_COMMAND and word in COMMANDS:
+            self._mailbox.post(word)
         else:
-            known = ", ".join([*Command, SUMMARY])
-            self._problems.error(f"Ignored an unknown command on {message.topic}: use {known}")
+            self._problems.error(f"Ignored an unknown command on {message.topic}: use {', '.join(COMMANDS)}")
 
     def _on_hub_started(self, retained: bool) -> None:
         if retained and self.seconds < SETTLE_SECONDS:  # old news, handed over because we subscribed

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
-from breathcam.monitor.lines import State
+from breathcam.monitor import Command
+from breathcam.monitor.lines import Bed, State
 from breathcam.monitor.settings import Saved
 
 ONLINE, OFFLINE = "online", "offline"
 # The one command that is not the monitor's.
 SUMMARY = "summary"
+COMMANDS: tuple[str, ...] = (*Command, SUMMARY)
 
 
 class Cause(StrEnum):
@@ -21,6 +23,14 @@ class Cause(StrEnum):
     STILL = "still"
     RESTLESS = "restless"
     CAMERA_FAULT = "camera_fault"
+
+
+CAUSE_WORDS: dict[str, str] = {
+    Cause.APNEA: "no breathing seen",
+    Cause.STILL: "the breathing was lost",
+    Cause.RESTLESS: "too restless to measure",
+    Cause.CAMERA_FAULT: "no usable picture",
+}
 
 
 class RateAlert(StrEnum):
@@ -41,6 +51,7 @@ class Status:
     alarm_known: bool = True  # else it does not know that there is no alarm
     activity: float | None = None  # None without a picture
     rate_alert: RateAlert = RateAlert.NONE
+    bed: Bed = Bed.UNKNOWN
 
     def retained_values(self) -> dict[str, str]:
         """The cause comes first, so that whoever reacts to the alarm can already read it."""
@@ -52,7 +63,7 @@ class Status:
         }
         values = {"alarm_cause": self.cause.value} | {name: "ON" if on else "OFF" for name, on in flags.items()}
         known = values if self.alarm_known else {name: values[name] for name in ("armed", "monitoring")}
-        return known | {"rate_alert": self.rate_alert.value}
+        return known | {"rate_alert": self.rate_alert.value, "bed": self.bed.value}
 
     def expiring_values(self) -> dict[str, str]:
         return {"state": self.state.value, "rate": str(self.rate), "activity": str(self.activity)}

@@ -10,19 +10,13 @@ from contextlib import contextmanager
 
 from breathcam.config.schema import Config
 from breathcam.hub.connection import Message, connect
-from breathcam.hub.topics import OFFLINE, Cause, Topics
+from breathcam.hub.topics import CAUSE_WORDS, OFFLINE, Cause, Topics
 
 SHOWN = ("availability", "state", "rate", "armed", "alarm", "apnea", "event")
 TIMEOUT_SECONDS = 10
 # How long the last messages may take to come through, once the monitor has left.
 LINGER_SECONDS = 2
 TICK_SECONDS = 0.1
-ALARM_WORDS: dict[str, str] = {
-    Cause.APNEA: "no breathing seen",
-    Cause.STILL: "the breathing was lost",
-    Cause.RESTLESS: "too restless to measure",
-    Cause.CAMERA_FAULT: "no usable picture",
-}
 _WHITE_ON_RED, _PLAIN = "\x1b[1;97;41m", "\x1b[0m"
 
 
@@ -72,9 +66,9 @@ def show(text: str, on_closed_output: Callable[[], None]) -> None:
 
 def banner(cause: str) -> str:
     """It stands out without colour too."""
-    if cause not in ALARM_WORDS:
+    if cause not in CAUSE_WORDS:
         return "\n=== The alarm is off. ===\n"
-    words = f"!!!  ALARM: {ALARM_WORDS[cause]}. A phone would ring now.  !!!"
+    words = f"!!!  ALARM: {CAUSE_WORDS[cause]}. A phone would ring now.  !!!"
     coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     rows = ("!" * len(words), words, "!" * len(words))
     return "\n" + "".join(f"{_WHITE_ON_RED}{row}{_PLAIN}\n" if coloured else f"{row}\n" for row in rows)

@@ -43,6 +43,11 @@ def ask(config: Config, action: str, **details: object) -> Fields:
     return answer
 
 
+def rooms_with_a_socket(config: Config) -> list[str]:
+    """Those that share this config's folders."""
+    return sorted({found.stem for path in _socket_paths(config) for found in path.parent.glob("*.socket")})
+
+
 def service_runs(config: Config) -> bool:
     try:
         _connect(config).close()

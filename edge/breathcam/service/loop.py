@@ -27,7 +27,8 @@ from breathcam.service.record import Record, alarm_cause, worth_writing
 from breathcam.service.recovery import Recovery
 from breathcam.service.store import Store
 from breathcam.service.watcher import Watcher
-from breathcam.sounder.sounder import Sounder
+from breathcam.sounder.sounder import SOUNDER_FAULT, Sounder
+from breathcam.sounder.tunes import MonitorTunes
 from breathcam.sources.base import Source, SourceEnded
 from breathcam.sources.live import LiveSource
 
@@ -35,8 +36,6 @@ from breathcam.sources.live import LiveSource
 FAREWELL_SECONDS = 3
 LAST_WRITE_SECONDS = 2
 LAST_NOTE_SECONDS = 1
-LAST_BEEP_SECONDS = 0.5
-SOUNDER_FAULT = "sounder fault"
 
 log = logging.getLogger(__name__)
 
@@ -75,11 +74,13 @@ class Service:
         self.config = config
         self.observers: list[Callable[[Turn], None]] = []
         self.ending: Ending | None = None
+        self.why: Why | None = None  # of the latest reading
         self._source = source
         self._store = Store(config.state_dir / f"{config.room}.sqlite3" if config.state_dir else None)
         self.monitor = Monitor(config.settings, saved=self._store.record.saved)
         self._recorder = _recorder(config, self.monitor)
         self._cause = alarm_cause(self._store.record.cause, self.monitor.alarm, [])
+        self._moved_at = 0
         self._rate: int | None = None
         self._activity: float | None = None
         self._rate_watch = RateWatch(config.alerts)
@@ -89,6 +90,7 @@ class Service:
             config, self.monitor.apnea_seconds, self._mailbox.report_summary, alarm=self.monitor.alarm
         )
         self._sounder = Sounder(config.sounder)
+        self._tunes = MonitorTunes(time.monotonic())
         self._watcher = Watcher(self.monitor, source)
         self._link = Link(config, self._mailbox)
         self._systemd = SystemdNotifier()
@@ -115,7 +117,7 @@ class Service:
             self._store.keep(Record())
         else:
             self._store.keep(Record(self.monitor.saved, self._cause))
-        self._sounder.close(LAST_BEEP_SECONDS)
+        self._sounder.close()
         self._link.close(FAREWELL_SECONDS)
         self._store.close(LAST_WRITE_SECONDS)
         self._night.close(LAST_NOTE_SECONDS)
@@ -135,16 +137,27 @@ class Service:
             self._recovery.alarm_known,
             self._activity,
             self._rate_watch.alert,
+            monitor.bed,
         )
 
     @property
     def reaches(self) -> tuple[str, ...]:
         """The ways by which an alarm would reach anyone at present. Safe from any thread."""
-        return tuple(way for way, works in (("hub", self._link.heard), ("sounder", self._sounder.audible)) if works)
+        return ("hub",) * self._link.has_listeners() + ("sounder",) * self._sounder.audible
 
-    def send(self, command: Command) -> None:
+    @property
+    def connected(self) -> bool:
+        """The broker passes the monitor's messages on."""
+        return self._link.heard
+
+    @property
+    def health(self) -> str | None:
+        """The latest report, as JSON."""
+        return self._mailbox.health
+
+    def send(self, command: Command | str) -> None:
         """Obeyed in the next turn, as a hub's is. Safe from any thread."""
-        self._mailbox.commands.append(command)
+        self._mailbox.post(command)
 
     def stop(self, ending: Ending = Ending.STOPPED) -> None:
         """Make `run` return after this turn. Safe from a signal handler and from another thread."""
@@ -164,8 +177,7 @@ class Service:
             return Turn(None, [], time.monotonic(), 0)
         began = time.monotonic()
         commands = [self._mailbox.commands.popleft() for _ in range(len(self._mailbox.commands))]
-        if self._sounder.take_press():
-            commands.append(Command.ACKNOWLEDGE)
+        commands += (presses := self._sounder.take_presses())
         self._recovery.note(commands)
         lines = self._watcher.digest(frame, commands)
         if recovered := self._recovery.settle():
@@ -173,7 +185,7 @@ class Service:
             self._cause = recovered.cause if self._cause is Cause.NONE else self._cause
         self._pass_on(lines)
         self._recovery.release()
-        self._sounder.follow(lines, alarm=self.monitor.alarm, armed=self.monitor.armed, heard=self._link.heard)
+        self._sound(lines, commands, presses)
         if self._recorder:
             self._recorder.note(lines, commands, recovered.inherited if recovered else None)
         self._keep_night(lines)
@@ -191,6 +203,8 @@ class Service:
             if isinstance(line, Reading):
                 self._rate = None if line.rate is None else round(line.rate)
                 self._activity = line.activity if self.monitor.sees else None
+                self.why = line.why
+                self._moved_at = line.t if line.why is Why.MOVING else self._moved_at
                 self._rate_watch.note(line)
             elif isinstance(line, Event):
                 level = logging.WARNING if line.event in ALARMING else logging.INFO
@@ -198,6 +212,8 @@ class Service:
         if self.monitor.state is not State.BREATHING:
             self._rate = None
         self._cause = alarm_cause(self._cause, self.monitor.alarm, lines)
+        if self._cause is Cause.RESTLESS and self.monitor.t - self._moved_at >= self.config.timing.reacquire_seconds:
+            self._cause = Cause.STILL  # restlessness sounds gently, which is wrong once the sleeper lies still
         before, status = self._mailbox.status, self.status
         if (before.state is State.PAUSED) != (status.state is State.PAUSED):
             log.info("Paused" if status.state is State.PAUSED else "Resumed")
@@ -205,6 +221,17 @@ class Service:
         if worth_writing(self._store.record, record, self.config.timing, time.monotonic() - self._began):
             self._store.keep(record)
         self._mailbox.report(status, lines, self._source.now())
+
+    def _sound(self, lines: list[Line], commands: list[Command], presses: list[Command]) -> None:
+        now = time.monotonic()
+        if {Command.ACKNOWLEDGE, Command.AWAY, Command.PAUSE}.intersection(commands):
+            self._tunes.hush(now)
+        if Command.AWAY in presses:
+            self._tunes.confirm(now)
+        for line in lines:
+            if isinstance(line, Event):
+                self._tunes.events.note(line.event, now)
+        self._sounder.play(self._tunes.tune(now, self._cause, armed=self.monitor.armed, heard=self._link.heard))
 
     def _keep_night(self, lines: list[Line]) -> None:
         if lines:
@@ -225,6 +252,7 @@ class Service:
                 "sounder_fault": self._sounder.fault,
                 "unfit_for_alarms": self.config.estimator not in FIT_FOR_ALARMS,
                 "two_chests": self.monitor.two_chests,
+                "bed_drawn": self.monitor.bed_drawn,
             }
             if self.monitor.two_chests and not self._warned_of_two_chests:
                 self._warned_of_two_chests = True

@@ -46,7 +46,8 @@ class Recovery:
 
     def note(self, commands: list[Command]) -> None:
         monitor = self._monitor
-        self._first_hand |= Command.PAUSE in commands or (Command.ACKNOWLEDGE in commands and monitor.alarm)
+        self._first_hand |= Command.PAUSE in commands or Command.AWAY in commands
+        self._first_hand |= Command.ACKNOWLEDGE in commands and monitor.alarm
         self._old_pause &= monitor.state is State.PAUSED
 
     def settle(self) -> Recovered | None:
@@ -96,7 +97,7 @@ class Recovery:
                 log.warning("The broker remembers more than the state file, so the monitor is armed as it was")
             return retained.saved
         if self._store.doubtful and not self._presumed and (retained or monitor.t >= BROKER_SECONDS):
-            log.warning("Nothing tells whether the monitor was armed, so it is: pause it if the bed is empty")
+            log.warning("Nothing tells whether the monitor was armed, so it is: send 'away' if the bed is empty")
             self._presumed = True
             return Saved(armed=True)
         return None

@@ -15,6 +15,7 @@ import numpy as np
 from breathcam.config.schema import SounderConfig
 from breathcam.errors import BreathcamError
 from breathcam.extras import install_command
+from breathcam.monitor import Command
 from breathcam.sounder.tunes import Tune
 
 SAMPLE_HZ = 16000
@@ -24,6 +25,8 @@ EDGE_SECONDS = 0.005
 STUCK_SECONDS, LOOK_SECONDS = 5, 0.05
 # A finger holds the pin down for this long without a break. What a long wire picks up does not.
 PRESS_SECONDS = 0.1
+# Longer than a startled parent leans on it.
+LONG_PRESS_SECONDS = 3
 SOUND_CARDS = Path("/proc/asound/cards")
 
 _first_pin = threading.Lock()  # gpiozero chooses its driver when the first pin is opened
@@ -92,25 +95,32 @@ class Buzzer(_Pin):
 
 
 class Button(_Pin):
-    """It joins its pin to ground."""
+    """It joins its pin to ground. A press is `acknowledge` at once, and then `away` if it goes on."""
 
-    def __init__(self, number: int, on_press: Callable[[], None]) -> None:
+    def __init__(self, number: int, on_press: Callable[[Command], None]) -> None:
         super().__init__("button_gpio", number, "Button")
         self._on_press = on_press
+        self._steps = 0  # of PRESS_SECONDS, for which it has been held
 
     def verify(self) -> None:
         super().verify()
         if not self._opened.when_held:
             # Not `bounce_time`: with some drivers the first edge still counts.
-            self._opened.hold_time = PRESS_SECONDS
-            self._opened.when_held = self._on_held
+            self._opened.hold_time, self._opened.hold_repeat = PRESS_SECONDS, True
+            self._opened.when_pressed, self._opened.when_held = self._on_edge, self._on_held
 
     def play(self, tune: Tune, cut: threading.Event) -> None:
         self.verify()
 
+    def _on_edge(self) -> None:
+        self._steps = 0
+
     def _on_held(self) -> None:
-        if self._opened.is_pressed:  # a driver can miss the second edge of a glitch
-            self._on_press()
+        self._steps = self._steps + 1 if self._opened.is_pressed else 0  # a driver can miss the end of a glitch
+        if self._steps == 1:
+            self._on_press(Command.ACKNOWLEDGE)
+        elif self._steps == round(LONG_PRESS_SECONDS / PRESS_SECONDS):
+            self._on_press(Command.AWAY)
 
 
 class Speaker:
@@ -168,7 +178,7 @@ def _sound_cards() -> bytes:
     return SOUND_CARDS.read_bytes() if SOUND_CARDS.exists() else b""
 
 
-def devices_of(config: SounderConfig, on_press: Callable[[], None]) -> dict[str, Device]:
+def devices_of(config: SounderConfig, on_press: Callable[[Command], None]) -> dict[str, Device]:
     devices: dict[str, Device] = {}
     if config.gpio is not None:
         devices["buzzer"] = Buzzer(config.gpio)

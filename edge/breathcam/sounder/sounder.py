@@ -3,16 +3,20 @@
 import logging
 import threading
 import time
-from collections.abc import Iterable
+from collections import deque
 
 from breathcam.config.schema import SounderConfig
 from breathcam.hub.once import LogOnce
-from breathcam.monitor.lines import Event, EventKind, Line
+from breathcam.monitor import Command
 from breathcam.sounder.devices import Device, SounderError, devices_of
-from breathcam.sounder.tunes import Chooser, Tune
+from breathcam.sounder.tunes import Tune
 
 # Seconds between silent tries of a device, so that one that was unplugged is missed before the alarm needs it.
 VERIFY_SECONDS = 60
+# How long closing waits for the last beep.
+CLOSE_SECONDS = 0.5
+# In a status line.
+SOUNDER_FAULT = "sounder fault"
 
 log = logging.getLogger(__name__)
 
@@ -63,9 +67,8 @@ class Sounder:
     """Without devices it does nothing."""
 
     def __init__(self, config: SounderConfig) -> None:
-        self._pressed = threading.Event()
-        self._players = [_Player(*named) for named in devices_of(config, lambda: self._pressed.set()).items()]
-        self._chooser = Chooser(time.monotonic())
+        self._presses: deque[Command] = deque()
+        self._players = [_Player(*named) for named in devices_of(config, self._presses.append).items()]
 
     @property
     def fault(self) -> bool:
@@ -80,23 +83,15 @@ class Sounder:
         for player in self._players:
             player.thread.start()
 
-    def take_press(self) -> bool:
-        if pressed := self._pressed.is_set():
-            self._pressed.clear()
-            self._chooser.hush(time.monotonic())
-        return pressed
+    def take_presses(self) -> list[Command]:
+        return [self._presses.popleft() for _ in range(len(self._presses))]
 
-    def follow(self, lines: Iterable[Line], *, alarm: bool, armed: bool, heard: bool) -> None:
-        """Call it at each turn. `heard`: the broker is taking the monitor's messages."""
-        now = time.monotonic()
-        if any(isinstance(line, Event) and line.event is EventKind.TEST for line in lines):
-            self._chooser.test(now)
-        tune = self._chooser.tune(now, alarm=alarm, armed=armed, heard=heard)
+    def play(self, tune: Tune | None) -> None:
         for player in self._players:
             player.play(tune)
 
-    def close(self, timeout: float) -> None:
-        deadline = time.monotonic() + timeout
+    def close(self) -> None:
+        deadline = time.monotonic() + CLOSE_SECONDS
         for player in self._players:
             player.close()
         for player in self._players:
