@@ -29,10 +29,11 @@ install_breathcam() {
   remove_old_releases
 
   local room
-  [[ -z $NEW_ROOM ]] || check_room "$ROOM" # before the service takes the camera
+  [[ -z $NEW_ROOM || -n $LISTEN ]] || check_room "$ROOM" # before the service takes the camera
   start_enabled_rooms
-  [[ -n $NEW_ROOM ]] || for room in ${ROOM:-$(rooms)}; do check_room "$room"; done
-  print_next_steps "${ROOM:-$(rooms | head -n 1)}"
+  [[ -n $NEW_ROOM$LISTEN ]] || for room in ${ROOM:-$(rooms)}; do check_room "$room"; done
+  room=${ROOM:-$(installed | sed -n 1p)}
+  if [[ $room == "$LISTENER" ]]; then print_listeners_steps; else print_next_steps "$room"; fi
 }
 
 undo_unfinished() {
@@ -49,16 +50,32 @@ check_room() {
 }
 
 print_next_steps() {
-  local config=$CONFIGS/$1.toml
-  say "breathcam is installed, and starts at boot"
+  local config=$CONFIGS/$1.toml which=''
+  [[ $(rooms) == "$1" ]] || which=" --config $config"
+  say "breathcam is installed, and starts at boot. It is not a medical device."
   cat <<END
-  Aim the camera    sudo breathcam aim --config $config
-  See its state     systemctl status breathcam@$1
+  See its state     sudo breathcam status
   Change a setting  sudo nano $config, then sudo systemctl restart breathcam@$1
-  Check again       sudo breathcam check --config $config
 END
   describe_local_broker "$1"
-  echo "Without a [sounder] breathcam makes no sound: set up the alarm on your hub, and try it. It is not a medical device."
+  cat <<END
+
+Before you rely on it (docs/install.md):
+  1. Draw the bed, with the sleeper in it    sudo breathcam aim$which
+  2. Give it a way to wake you               a hub, a [sounder] or a bedside unit; by itself it makes no sound
+  3. Test the alarm                          sudo breathcam send test$which
+END
+}
+
+print_listeners_steps() {
+  sleep 5 # for the broker's first answers
+  say "The bedside unit is installed, and starts at boot. It is not a medical device."
+  cat <<END
+  It says           $(unit_property breathcam-listen StatusText)
+  See its state     systemctl status breathcam-listen
+  Change a setting  sudo nano $CONFIGS/$LISTENER.toml, then run this installer again
+  Test it           on the monitor: sudo breathcam send test
+END
 }
 
 parse_options "$@"

@@ -75,7 +75,8 @@ print(load_config(sys.argv[1]).mqtt.broker.password or "")
 describe_local_broker() {
   if grep -qs "^$1:" "$BROKER_USERS"; then
     echo "  Connect your hub  to $(uname -n).local, port 1883, as user $1"
-    echo "  Its password      sudo cat $CONFIGS/$1.password"
+    echo "  A bedside unit    on another Pi: sudo deploy/install.sh --listen --broker mqtt://$1@$(uname -n).local"
+    echo "  The password      sudo cat $CONFIGS/$1.password"
   fi
 }
 

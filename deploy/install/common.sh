@@ -4,8 +4,10 @@ PREFIX=/opt/breathcam
 COMMAND=/usr/local/bin/breathcam
 CONFIGS=/etc/breathcam
 STATE=/var/lib/breathcam
-UNIT=/etc/systemd/system/breathcam@.service
+UNITS=/etc/systemd/system
 SYSUSERS=/etc/sysusers.d/breathcam.conf
+# The bedside unit is kept as a room is, in a folder that is not searched for rooms.
+LISTENER=listen/bedside
 
 say() {
   printf '\n== %s\n' "$*"
@@ -38,4 +40,14 @@ rooms() {
     config=$(basename "$config" .toml)
     if [[ $config =~ ^[a-zA-Z0-9_-]+$ ]]; then echo "$config"; fi
   done
+}
+
+# The rooms, and the bedside unit if there is one.
+installed() {
+  rooms
+  [[ ! -e $CONFIGS/$LISTENER.toml ]] || echo "$LISTENER"
+}
+
+unit_of() {
+  if [[ $1 == "$LISTENER" ]]; then echo breathcam-listen; else echo "breathcam@$1"; fi
 }

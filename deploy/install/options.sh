@@ -1,6 +1,7 @@
 # The command line.
 
-NAME='' PROFILE='' SOURCE='' BROKER='' PASSWORD_FILE='' YES='' UNINSTALL='' PURGE=''
+NAME='' PROFILE='' SOURCE='' BROKER='' PASSWORD_FILE='' BLACK_BOXES='' SOUNDER='' BUTTON=''
+LISTEN='' YES='' UNINSTALL='' PURGE=''
 
 usage() {
   cat <<'END'
@@ -14,6 +15,10 @@ Run it again to upgrade, or with a new --name to add a room.
   --source SOURCE       picamera (default), picamera:N, /dev/videoN, rtsp://..., http://... or a video file
   --broker URL          mqtt://[user@]host[:port] or mqtts://...; without it, mosquitto is set up here
   --password-file FILE  holds the broker's password
+  --black-boxes N       keep a recording, with no video, of the last N alarms (default: 0)
+  --sounder PIN|NAME    a buzzer's GPIO number, or a speaker's name from 'aplay -L'
+  --button PIN          a button's GPIO number
+  --listen              set up a bedside unit here, which sounds for the monitors on --broker
   --yes                 ask nothing, and take the defaults
   --uninstall           remove breathcam, but keep the configs and the saved state
   --purge               with --uninstall: remove those too
@@ -25,13 +30,14 @@ parse_options() {
   while (($#)); do
     [[ $1 != --*=* ]] || set -- "${1%%=*}" "${1#*=}" "${@:2}"
     case $1 in
-      --name | --profile | --source | --broker | --password-file)
+      --name | --profile | --source | --broker | --password-file | --black-boxes | --sounder | --button)
         [[ -n ${2:-} && $2 != --* ]] || refuse "$1 needs a value: see --help"
         variable=$(tr a-z- A-Z_ <<<"${1#--}")
         printf -v "$variable" %s "$2"
         shift
         ;;
       --yes | -y) YES=1 ;;
+      --listen) LISTEN=1 ;;
       --uninstall) UNINSTALL=1 ;;
       --purge) PURGE=1 ;;
       --help | -h) usage && exit 0 ;;
@@ -41,16 +47,26 @@ parse_options() {
     shift
   done
   [[ -z $PURGE || -n $UNINSTALL ]] || refuse "--purge goes with --uninstall"
-  [[ -z $UNINSTALL || -z $NAME$PROFILE$SOURCE$BROKER$PASSWORD_FILE ]] ||
+  [[ -z $UNINSTALL || -z $NAME$LISTEN$(settings_given) ]] ||
     refuse "--uninstall removes every room: to stop one, run 'sudo systemctl disable --now breathcam@ROOM'"
+  [[ -z $LISTEN || -z $NAME$PROFILE$SOURCE$BLACK_BOXES ]] ||
+    refuse "a bedside unit has no --name, --profile, --source or --black-boxes: leave those out"
   check_answers
+}
+
+settings_given() {
+  printf %s "$PROFILE$SOURCE$BROKER$PASSWORD_FILE$BLACK_BOXES$SOUNDER$BUTTON"
 }
 
 # What can be told before anything is installed. The program itself reads the config later.
 check_answers() {
-  [[ $NAME$SOURCE$BROKER != *[[:cntrl:]]* ]] || refuse "the name, source or broker holds a control character: type it again"
+  [[ $NAME$SOURCE$BROKER$SOUNDER != *[[:cntrl:]]* ]] || refuse "an answer holds a control character: type it again"
   [[ -z $NAME || -n $(room_of "$NAME") ]] || refuse "the name needs a letter from a to z, or a digit"
   [[ $PROFILE =~ ^(|infant|child|adult)$ ]] || refuse "there is no profile '$PROFILE': choose infant, child or adult"
+  [[ $BLACK_BOXES =~ ^(|[1-9]?[0-9]|100)$ ]] || refuse "--black-boxes takes a number from 0 to 100"
+  local pin='^(|1?[0-9]|2[0-7])$'
+  [[ $BUTTON =~ $pin && ($SOUNDER =~ $pin || $SOUNDER == *[!0-9]*) ]] ||
+    refuse "there is no such pin: give its GPIO number, from 0 to 27, and not its place on the header"
   [[ $BROKER != *://* || $BROKER =~ ^mqtts?://. ]] ||
     refuse "the broker must look like mqtt://user@host or mqtts://user@host:port"
   [[ -z $PASSWORD_FILE || (-r $PASSWORD_FILE && ! -d $PASSWORD_FILE) ]] ||

@@ -35,7 +35,7 @@ build_release() {
   work=$RELEASE/work
   mkdir -p "$work/source"
   cp -r "$CHECKOUT"/{pyproject.toml,README.md,LICENSE,edge} "$work/source"
-  cp "$CHECKOUT/systemd/breathcam@.service" "$RELEASE"
+  cp "$CHECKOUT"/systemd/*.service "$RELEASE"
   # picamera2 comes only from apt, and imports only with the NumPy that it was built for.
   $python -m venv --system-site-packages "$RELEASE"
   $python -I -c 'import numpy; print(f"numpy=={numpy.__version__}")' >"$work/constraints.txt"
@@ -54,7 +54,7 @@ try_release() {
     die "the new version cannot decode video ($(tail -n 1 "$RELEASE/import.log")): update the system and the checkout"
   "$RELEASE/bin/python" -I -c 'import breathcam.dsp._kernel' 2>/dev/null ||
     echo "The kernel did not compile, so frames will cost more: check that gcc works, and run this again."
-  for room in $(rooms); do
+  for room in $(installed); do
     "$RELEASE/bin/breathcam" check --config-only --config "$CONFIGS/$room.toml" >/dev/null || exit
   done
 }

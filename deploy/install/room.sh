@@ -5,35 +5,56 @@ WRITTEN=()
 
 # Sets ROOM, unless this is only an upgrade, and NEW_ROOM if it has no config yet.
 plan_room() {
-  if [[ -z $NAME && -z $(rooms) ]]; then
+  if [[ -z $NAME$LISTEN && -z $(installed) ]]; then
     NAME=$(ask "Name of the room" monitor)
     check_answers
   fi
-  ROOM=$(room_of "$NAME")
+  if [[ -n $LISTEN ]]; then ROOM=$LISTENER; else ROOM=$(room_of "$NAME"); fi
   if [[ -z $ROOM || -e $CONFIGS/$ROOM.toml ]]; then
-    if [[ -n $PROFILE$SOURCE$BROKER$PASSWORD_FILE ]]; then
+    if [[ -n $(settings_given) ]]; then
       echo "Keeping the config in $CONFIGS: the options are not applied. Edit it, or add a room with a new --name."
     fi
-    SOURCE=
+    SOURCE='' SOUNDER='' BUTTON=''
     return
   fi
   NEW_ROOM=1
+  if [[ -n $LISTEN ]]; then plan_listener; else plan_monitor; fi
+}
+
+plan_monitor() {
   SOURCE=${SOURCE:-picamera}
   [[ -n $PROFILE ]] || PROFILE=$(ask "Who sleeps there: infant, child or adult" infant)
   check_answers
-  [[ -n $BROKER ]] || BROKER=$(ask "MQTT broker, such as mqtt://user@hub.local (Enter for none)" "")
+  ask_for_broker "MQTT broker, such as mqtt://user@hub.local (Enter for none)"
+  [[ -n $BROKER ]] || plan_local_broker
+  local question="Keep a black box of the last 10 alarms? It has no video, and shows why it rang. y or n"
+  [[ -n $BLACK_BOXES ]] || BLACK_BOXES=$(ask "$question" n)
+  case $BLACK_BOXES in [yY]*) BLACK_BOXES=10 ;; [!0-9]*) BLACK_BOXES='' ;; esac
+  check_answers
+}
+
+plan_listener() {
+  ask_for_broker "The monitors' MQTT broker, such as mqtt://nursery@monitor.local"
+  [[ -n $BROKER ]] || refuse "a bedside unit needs the monitors' broker: give --broker mqtt://USER@HOST"
+  [[ -n $SOUNDER ]] || SOUNDER=$(ask "A buzzer's GPIO number, or a speaker's name from 'aplay -L'" "")
+  [[ -n $SOUNDER ]] || refuse "a bedside unit needs a buzzer or a speaker: give --sounder"
+  [[ -n $BUTTON ]] || BUTTON=$(ask "A button's GPIO number (Enter for none)" "")
+  check_answers
+}
+
+ask_for_broker() {
+  [[ -n $BROKER ]] || BROKER=$(ask "$1" "")
   check_answers
   if [[ -z $PASSWORD_FILE$YES && ${BROKER#*://} =~ ^[^:]*@ ]]; then
     IFS= read -r -s -p "Password at the broker: " PASSWORD || refuse "no password was typed: pass --password-file"
     echo
   fi
-  [[ -n $BROKER ]] || plan_local_broker
 }
 
 write_room() {
   local config=$CONFIGS/$ROOM.toml
   say "Writing $config"
-  install -d "$CONFIGS"
+  install -d "${config%/*}"
   ! source_is_file || make_video_readable
   write_password
   WRITTEN+=("$config")
@@ -57,19 +78,21 @@ undo_room() {
   rm -f "${WRITTEN[@]}"
 }
 
+# Each key that has a value replaces its line of the example, also one that is commented out.
 fill_in_example() {
   local line key value
   local -A values=(
     [name]=$NAME [profile]=$PROFILE [source]=$SOURCE [broker]=$BROKER [password_file]=$CONFIGS/$ROOM.password
+    [keep]=$BLACK_BOXES [button_gpio]=$BUTTON
   )
+  if [[ $SOUNDER == *[!0-9]* ]]; then values[device]=$SOUNDER; else values[gpio]=$SOUNDER; fi
   while IFS= read -r line; do
-    key=${line%% = *}
-    if [[ -n $key && -n ${values[$key]:-} ]]; then
+    if [[ $line =~ ^(# )?([a-z_]+)\ =\ (\"?) ]] && key=${BASH_REMATCH[2]} && [[ -n ${values[$key]:-} ]]; then
       value=${values[$key]//\\/\\\\}
-      line="$key = \"${value//\"/\\\"}\""
+      line="$key = ${BASH_REMATCH[3]}${value//\"/\\\"}${BASH_REMATCH[3]}"
     fi
     printf '%s\n' "$line"
-  done <"$CHECKOUT/deploy/example.toml"
+  done <"$CHECKOUT/deploy/example${LISTEN:+-listen}.toml"
 }
 
 # The service sees neither the home directories nor /tmp.

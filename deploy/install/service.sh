@@ -13,8 +13,8 @@ add_user() {
 activate_release() {
   local room unit seeing=()
   PREVIOUS=$(readlink -e "$PREFIX/current" || true)
-  for room in $(rooms); do
-    unit=breathcam@$room
+  for room in $(installed); do
+    unit=$(unit_of "$room")
     [[ $(unit_property "$unit" ActiveState) != activ* ]] || RUNNING+=("$unit")
     if systemctl is-active --quiet "$unit" && ! is_blind "$unit"; then seeing+=("$unit"); fi
   done
@@ -43,25 +43,27 @@ switch_to() {
   ln -sfn "$1" "$PREFIX/next"
   mv -T "$PREFIX/next" "$PREFIX/current"
   ln -sfn "$PREFIX/current/bin/breathcam" "$COMMAND"
-  install -m 644 "$1/breathcam@.service" "$UNIT"
+  rm -f "$UNITS/breathcam-listen.service" # a version that is put back may have none
+  install -m 644 "$1"/*.service "$UNITS"
   systemctl daemon-reload
 }
 
 # The named room; and on a first install every room, such as those that --uninstall left.
 enable_rooms() {
   local room
-  for room in $(rooms); do
-    [[ $room != "$ROOM" && -n $PREVIOUS ]] || systemctl enable --quiet "breathcam@$room"
+  for room in $(installed); do
+    [[ $room != "$ROOM" && -n $PREVIOUS ]] || systemctl enable --quiet "$(unit_of "$room")"
   done
 }
 
 start_enabled_rooms() {
-  local room
-  for room in $(rooms); do
-    if systemctl is-enabled --quiet "breathcam@$room"; then
-      systemctl start "breathcam@$room" || die "breathcam@$room did not start: see 'journalctl -u breathcam@$room'"
+  local room unit
+  for room in $(installed); do
+    unit=$(unit_of "$room")
+    if systemctl is-enabled --quiet "$unit"; then
+      systemctl start "$unit" || die "$unit did not start: see 'journalctl -u $unit'"
     else
-      echo "'$room' does not start at boot: to change that, run 'sudo systemctl enable --now breathcam@$room'"
+      echo "'$room' does not start at boot: to change that, run 'sudo systemctl enable --now $unit'"
     fi
   done
 }

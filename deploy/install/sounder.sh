@@ -12,7 +12,10 @@ print(*["gpio"] * bool(keys & {"gpio", "button_gpio"}), *["audio"] * ("device" i
 
 sounder_packages() {
   local room kinds driver
-  kinds=$(for room in $(rooms); do sounder_kinds "$room"; done)
+  kinds=$(for room in $(installed); do sounder_kinds "$room"; done)
+  # The new config is not written yet.
+  [[ $SOUNDER != *[!0-9]* ]] || kinds+=" audio"
+  [[ -z $BUTTON && ! $SOUNDER =~ ^[0-9]+$ ]] || kinds+=" gpio"
   [[ $kinds != *audio* ]] || echo alsa-utils
   if [[ $kinds == *gpio* ]]; then
     echo python3-gpiozero
@@ -42,8 +45,8 @@ sounder_settings() {
 
 grant_sounder_access() {
   local room file settings
-  for room in $(rooms); do
-    file=${UNIT%@*}@$room.service.d/sounder.conf settings=$(sounder_settings "$room")
+  for room in $(installed); do
+    file=$UNITS/$(unit_of "$room").service.d/sounder.conf settings=$(sounder_settings "$room")
     if [[ -z $settings ]]; then
       rm -f "$file"
     else

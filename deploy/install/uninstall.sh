@@ -7,7 +7,7 @@ uninstall_breathcam() {
   remove_program
   stop_local_broker
   if [[ -n $PURGE ]]; then
-    rm -rf "$CONFIGS" "$STATE" "$SYSUSERS" /etc/systemd/system/breathcam@*.service.d
+    rm -rf "$CONFIGS" "$STATE" "$SYSUSERS" "$UNITS"/breathcam[@-]*.service.d
     ! id breathcam &>/dev/null || userdel breathcam
     echo "breathcam is removed, with its configs and saved state."
   else
@@ -16,9 +16,9 @@ uninstall_breathcam() {
 }
 
 remove_program() {
-  systemctl stop 'breathcam@*.service'
-  systemctl reset-failed 'breathcam@*.service'
-  rm -rf /etc/systemd/system/*.wants/breathcam@*.service "$UNIT" "$COMMAND" "$PREFIX"
-  rm -f /etc/systemd/system/breathcam@*.service.d/sounder.conf
+  systemctl stop 'breathcam[@-]*.service'
+  systemctl reset-failed 'breathcam[@-]*.service'
+  rm -rf "$UNITS"/*.wants/breathcam[@-]*.service "$UNITS"/breathcam{@,-listen}.service "$COMMAND" "$PREFIX"
+  rm -f "$UNITS"/breathcam[@-]*.service.d/sounder.conf
   systemctl daemon-reload
 }

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from breathcam.config import load_config
-from breathcam.config.load import room_slug
+from breathcam.config import load_config, room_slug
+from breathcam.config.schema import Broker, SounderConfig
 
 CHECKOUT = Path(__file__).parents[2]
 PARTS = 'for part in common options room broker sounder; do source "deploy/install/$part.sh"; done'
@@ -48,6 +48,12 @@ def plan(tmp_path):
         (["--purge"], "goes with --uninstall"),
         (["--uninstall", "--name", "hall"], "every room"),
         ([], "add --yes"),
+        (["--black-boxes", "101"], "from 0 to 100"),
+        (["--sounder", "40"], "GPIO number"),
+        (["--button", "red"], "GPIO number"),
+        (["--listen", "--source", "picamera"], "leave those out"),
+        (["--listen", "--yes"], "--broker"),
+        (["--listen", "--yes", "--broker", "hub"], "--sounder"),
     ],
 )
 def test_wrong_options_get_one_line(plan, options, message):
@@ -69,8 +75,35 @@ def test_the_config_holds_what_was_given(plan, tmp_path, name):
 
 
 def test_it_asks_for_room_profile_broker_and_password(plan):
-    result = plan(typed="Hall\nchild\nme@hub\n s e c \n", then='echo "$ROOM/$PROFILE/$BROKER/$SOURCE/$PASSWORD/"')
+    result = plan(typed="Hall\nchild\nme@hub\n s e c \n\n", then='echo "$ROOM/$PROFILE/$BROKER/$SOURCE/$PASSWORD/"')
     assert result.stdout.strip() == "hall/child/me@hub/picamera/ s e c /"
+
+
+@pytest.mark.parametrize(
+    ("options", "answer", "keep"),
+    [((), "y", 10), ((), "", 0), ((), "No", 0), ((), "3", 3), (("--yes",), "", 0), (("--black-boxes=5",), "", 5)],
+)
+def test_black_boxes_are_kept_only_when_asked_for(plan, tmp_path, options, answer, keep):
+    plan(*options, typed=f"hall\n\n\n\n{answer}\n", then='fill_in_example >"$CONFIGS/made.toml"')
+    assert load_config(tmp_path / "made.toml", with_password=False).black_box.keep == keep
+
+
+@pytest.mark.parametrize(
+    ("typed", "sounder", "packages"),
+    [
+        ("17\n27", SounderConfig(17, 27), ["python3-gpiozero"]),
+        ("plughw:CARD=Device,DEV=0\n", SounderConfig(device="plughw:CARD=Device,DEV=0"), ["alsa-utils"]),
+    ],
+)
+def test_a_bedside_unit_gets_its_config_packages_and_access_and_is_no_room(plan, tmp_path, typed, sounder, packages):
+    (tmp_path / "listen").mkdir()
+    write = 'write_password; fill_in_example >"$CONFIGS/$ROOM.toml"; UNITS=$CONFIGS; grant_sounder_access; rooms'
+    then = f"apt-cache() {{ false; }}; sounder_packages; {write}"
+    assert plan("--listen", typed=f"me@hub\nsecret\n{typed}\n", then=then).stdout.split() == packages
+    config = load_config(tmp_path / "listen/bedside.toml")
+    assert (config.sounder, config.mqtt.broker) == (sounder, Broker("hub", username="me", password="secret"))
+    assert "DeviceAllow" in (tmp_path / "breathcam-listen.service.d/sounder.conf").read_text()
+    assert plan(then='echo "[$ROOM$NEW_ROOM]"').stdout == "[]\n", "an upgrade asks for no room"
 
 
 def test_without_a_broker_the_local_one_gets_a_new_password_each_time(plan):
@@ -106,6 +139,8 @@ def test_every_line_of_the_example_is_a_valid_setting(tmp_path):
     (tmp_path / "room.toml").write_text(all_on)
     camera = load_config(tmp_path / "room.toml", with_password=False).camera
     assert (camera.noir, camera.rotation) == (True, tomllib.loads(all_on)["camera"]["rotation"])
+    alerts = tomllib.loads(all_on)["alerts"]
+    assert alerts["rate_below"] < 18 < 60 < alerts["rate_above"]  # a healthy infant may keep either for long
 
 
 @pytest.mark.skipif(not shutil.which("shellcheck"), reason="needs shellcheck")
@@ -123,7 +158,7 @@ def test_shellcheck_finds_nothing():
 def test_only_a_room_with_a_sounder_gets_access_and_only_to_its_kind(plan, tmp_path, sounder, devices, package):
     (tmp_path / "hall.toml").touch()
     (tmp_path / "loft.toml").write_text(f"[sounder]\n{sounder}\n")
-    grant = "UNIT=$CONFIGS/breathcam@.service; grant_sounder_access; sounder_packages"
+    grant = "UNITS=$CONFIGS; grant_sounder_access; sounder_packages"
     assert plan("--yes", then=grant).stdout.split()[0] == package
     (granted,) = tmp_path.glob("*.service.d/*")
     assert granted.parent.name == "breathcam@loft.service.d"
@@ -144,8 +179,8 @@ def test_pins_get_the_pi_5s_driver_where_apt_has_it(plan, tmp_path):
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
 def test_a_room_with_a_speaker_starts_after_the_sound_module(plan, tmp_path):
     (tmp_path / "loft.toml").write_text('[sounder]\ngpio = 17\ndevice = "plughw:1"\n')
-    (unit := tmp_path / "breathcam@.service").write_text("[Service]\nExecStart=/bin/true\n")
-    assert plan("--yes", then=f"UNIT={unit}; grant_sounder_access").returncode == 0
+    (tmp_path / "breathcam@.service").write_text("[Service]\nExecStart=/bin/true\n")
+    assert plan("--yes", then=f"UNITS={tmp_path}; grant_sounder_access").returncode == 0
     verify = ["systemd-analyze", "verify", tmp_path / "breathcam@loft.service"]
     loaded = subprocess.check_output(verify, env=os.environ | {"SYSTEMD_LOG_LEVEL": "debug"}, stderr=subprocess.DEVNULL)
     for setting in (b"Wants: modprobe@snd.service", b"After: modprobe@snd.service", b"char-alsa", b"char-gpiochip"):

@@ -7,9 +7,12 @@ from pathlib import Path
 
 import pytest
 
-UNIT = Path(__file__).parents[2] / "systemd/breathcam@.service"
+UNITS = [Path(__file__).parents[2] / f"systemd/breathcam{kind}.service" for kind in ("@", "-listen")]
 
-pytestmark = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
+pytestmark = [
+    pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd"),
+    pytest.mark.parametrize("source", UNITS, ids=["monitor", "listener"]),
+]
 
 
 def analyze(*arguments):
@@ -17,12 +20,12 @@ def analyze(*arguments):
     return result.returncode, result.stdout + result.stderr
 
 
-def test_verify_is_silent(tmp_path):
-    unit = tmp_path / UNIT.name
-    unit.write_text(UNIT.read_text().replace("/opt/breathcam/current/bin/breathcam", sys.executable))  # it must exist
+def test_verify_is_silent(source, tmp_path):
+    unit = tmp_path / source.name
+    unit.write_text(source.read_text().replace("/opt/breathcam/current/bin/breathcam", sys.executable))  # it must exist
     assert analyze("verify", unit) == (0, "")
 
 
-def test_exposure_is_2_5_or_less():
-    status, report = analyze("security", "--offline=true", "--threshold=25", UNIT)
+def test_exposure_is_2_5_or_less(source):
+    status, report = analyze("security", "--offline=true", "--threshold=25", source)
     assert status == 0, report
