@@ -110,7 +110,7 @@ def _baseline(rng: Rng, take: Take) -> tuple[Baseline, float, int] | None:
         if len(lasts)
         else lasts
     )
-    for last in lasts[(len(lasts) * rng.random(3) ** 2).astype(int)].tolist() if len(lasts) else ():
+    for last in map(int, lasts[(len(lasts) * rng.random(3) ** 2).astype(int)] if len(lasts) else ()):
         window = take.window(last, min(_unbroken(truth.breathing[calm:], last - calm), int(rng.integers(9, 22))))
         for rhythm in take.rhythms(window, take.habits[last]):
             if truth.is_breath(rhythm, window):

@@ -24,7 +24,7 @@ def test_the_weights_were_fitted_on_the_present_features(model, present):
     weights, stale = models.fitted(model), "the features have changed; run: python -m bench.training.fit"
     assert weights["names"] == list(present[model]), stale
     for name, fitted_on, scale in zip(weights["names"], weights["digest"], weights["scale"], strict=True):
-        assert present[model][name] == pytest.approx(fitted_on, abs=0.05 / scale), f"{name}: {stale}"
+        assert present[model][name] == pytest.approx(fitted_on, abs=0.05 / float(scale)), f"{name}: {stale}"
 
 
 @pytest.mark.parametrize("model", MODELS)

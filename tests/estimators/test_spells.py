@@ -15,10 +15,14 @@ def test_the_clock_runs_from_the_last_breathing_however_long_ago():
     assert heard([6] * 20 + [-6] * 200).moved_until == 20
 
 
-def test_a_doubtful_spell_counts_only_if_part_of_it_is_sure():
-    assert heard([6] * 20 + [-6] * 9 + [1] * 9 + [-6] * 9).moved_until == 20
-    spells = heard([6] * 20 + [-6] * 9 + [1] * 4 + [5] + [1] * 4 + [-6] * 9)
-    assert (spells.began, spells.sure_until, spells.moved_until) == (29, 34, 38)
+def test_one_clear_step_or_lasting_doubt_makes_no_spell():
+    for movement in ([6], [1] * 9):
+        assert heard([6] * 20 + [-6] * 9 + movement + [-6] * 9).moved_until == 20
+
+
+def test_a_spell_has_its_start_and_proof_and_is_sure_only_where_it_was_clear():
+    spells = heard([6] * 20 + [-6] * 9 + [5] * 4 + [1.5] * 4)
+    assert (spells.began, spells.sure_until, spells.moved_until, spells.proof) == (29, 33, 37, 18)
 
 
 def test_doubt_that_goes_on_does_not_hold_the_clock_for_ever():

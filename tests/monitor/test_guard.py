@@ -32,7 +32,7 @@ class Chest:
         still = self.stops <= t < self.resumes
         place = (self.column == COLUMNS) & (ROWS == 7)
         last = self.stops if still else t
-        return Sighting(number, place, (), t - last < 3, last, t - last, False, (t - self.found) * older)
+        return Sighting(number, place, (), t - last < 3, last, t - last, apart_for=(t - self.found) * older)
 
 
 class Night:

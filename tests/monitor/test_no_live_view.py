@@ -91,7 +91,8 @@ def test_a_loop_in_which_only_the_chest_changes_holds_through_its_still_stretch(
         live.append(still.copy())
         live[-1][80:112, 112:144] = grey[80:112, 112:144]
     night = Timeline(timed(again(live + live[-1:] * 50, 450)))
-    assert {reading.why for reading in night.readings(18)} == {"looping"}
+    assert not night.rates(18)
+    assert {reading.why for reading in night.readings(26)} == {"looping"}
 
 
 def test_a_loop_rings_outlasts_an_acknowledgement_and_is_replayed_from_the_black_box(tmp_path):
