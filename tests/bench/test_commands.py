@@ -10,6 +10,7 @@ MODULES = (
     "aiming",
     "episodes",
     "hub",
+    "pauses",
     "instructions",
     "training.fit",
     "training.compare",
