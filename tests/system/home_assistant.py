@@ -11,7 +11,9 @@ from pathlib import Path
 from home_assistant_rig import DEPLOY, Rig, until
 from homeassistant.components import mqtt
 from homeassistant.helpers import device_registry, entity_registry
+from homeassistant.helpers.template import Template
 from homeassistant.util import dt
+from homeassistant.util.yaml import load_yaml
 
 ROOM = "lea_s_room"
 RATE, STATE, CAUSE = (f"sensor.{ROOM}_{name}" for name in ("breathing_rate", "state", "alarm_cause"))
@@ -20,7 +22,8 @@ EVENT, SWITCH = f"event.{ROOM}_event", f"switch.{ROOM}_monitoring"
 SUMMARY, MOVEMENT = f"sensor.{ROOM}_summary", f"sensor.{ROOM}_movement"
 TWO_CHESTS = f"binary_sensor.{ROOM}_two_chests_in_view"
 STREAM = f"sensor.{ROOM}_stream_fault"
-ENTITY_COUNT = 34
+BED, UNDRAWN = f"sensor.{ROOM}_bed", f"binary_sensor.{ROOM}_bed_not_drawn"
+ENTITY_COUNT = 39
 PROBLEMS = "overloaded", "storage_fault", "sounder_fault", "unfit_for_alarms", "two_chests"
 BEDTIME_IN = timedelta(seconds=4)
 
@@ -30,7 +33,7 @@ class Night:
         self.work, self.rig = work, Rig(work)
         self.broker = self.service = None
         self.namesakes_inbox, self.namesakes_own_inbox, self.impatient_inbox = [], [], []
-        self.morning_inbox = []
+        self.morning_inbox, self.curious_inbox = [], []
         (work / "mosquitto.conf").write_text("listener 1883 127.0.0.1\nallow_anonymous true\nlog_dest none\n")
         (work / "nursery.toml").write_text('name = "Léa\'s room"\n')
 
@@ -78,6 +81,7 @@ class Night:
             sensors | {"phones": namesakes},
             sensors | {"phones": [rig.add_phone("Tablet", "Apple", self.impatient_inbox)], "rearm_minutes": 0.6},
             sensors | {"phones": [rig.add_phone("Watch", "Apple", self.morning_inbox)], "summary_sensor": SUMMARY},
+            sensors | {"phones": [rig.add_phone("Pad", "Apple", self.curious_inbox)], "confirm_armed": True},
         )
         await rig.hass.async_start()
         await rig.expect_notification("not armed", critical=False)
@@ -88,6 +92,10 @@ class Night:
     async def apnea(self):
         rig = self.rig
         await until(lambda: rig.state(RATE).isdigit() and abs(int(rig.state(RATE)) - 40) <= 2, "the rate is 40 ± 2")
+        await until(lambda: self.curious_inbox, "arming is confirmed")
+        assert self.curious_inbox[0]["message"].startswith("Armed.")
+        assert self.curious_inbox[0]["data"]["push"]["interruption-level"] == "passive"
+        assert (rig.state(BED), rig.state(UNDRAWN)) == ("occupied", "on")
         notification = await rig.expect_notification("No breathing seen", critical=True, seconds=90)
         self.alarm_notification = notification
         assert notification["title"] == "Léa's room"
@@ -107,6 +115,8 @@ class Night:
         await rig.expect_cleared(notification)
         await rig.call("press", f"button.{ROOM}_test")
         test = await rig.expect_notification("This is a test", critical=True)
+        assert "not drawn" in test["message"]
+        assert abs(float(rig.state(f"sensor.{ROOM}_last_pause")) - 30) <= 4
         assert test["data"]["tag"] != notification["data"]["tag"]
 
     def summaries(self):
@@ -124,14 +134,23 @@ class Night:
         assert ("push" in sent["data"], sent["data"]["priority"]) == (False, "high")
         for name, value, within in (
             ("alarms", 1, 0),
+            ("periodic_breathing", 0, 0),
             ("longest_pause", 30, 4),
             ("usual_rate", 40, 2),
             ("guarded", 0.02, 0.01),
         ):
             assert abs(float(rig.state(f"sensor.{ROOM}_night_{name}")) - value) <= within, name
+        card = load_yaml(DEPLOY / "card.yaml")["cards"]
+        (content,) = (part["content"] for part in card if part["type"] == "markdown")
+        shown = Template(content.replace("nursery", ROOM), rig.hass).async_render()
+        assert re.search(r"movements.\n\n- \*\*\d\d:\d\d\*\* .* It rang for \d+ s, [^\n]*$", shown), shown
+        print(shown)
 
-    async def pause(self):
-        self.rig.tap(self.alarm_notification, "Pause")
+    async def picked_up_and_paused(self):
+        self.rig.tap(self.alarm_notification, "Picked up")
+        for entity_id, state in ((BED, "empty"), (ARMED, "off"), (SWITCH, "on")):
+            await self.shows(entity_id, state)
+        await self.rig.call("turn_off", SWITCH)
         for entity_id, state in ((STATE, "paused"), (SWITCH, "off"), (ARMED, "off")):
             await self.shows(entity_id, state)
         await self.rig.call("turn_on", SWITCH)
@@ -140,6 +159,7 @@ class Night:
     async def report_problem(self, key=None, stream_fault=None):
         figures = dict.fromkeys(("fps", "frame_ms", "dropped", "cpu_percent", "temperature_c"), 0)
         health = figures | {problem: problem == key for problem in PROBLEMS} | {"stream_fault": stream_fault}
+        health["bed_drawn"] = False
         await mqtt.async_publish(self.rig.hass, "breathcam/nursery/health", json.dumps(health))
 
     def warnings_of_two_chests(self):
@@ -234,6 +254,24 @@ class Night:
             await self.report_problem(key)
             await self.rig.expect_notification(words, critical=False)
 
+    async def alarm_that_comes_again_and_an_unguarded_bed(self):
+        rig = self.rig
+        again = await rig.expect_notification("Check now", critical=True, seconds=100)
+        self.impatient_inbox.clear()
+        rig.tap(again, "Picked up")
+        await self.shows(BED, "empty")
+        await rig.expect_cleared(again)
+        await asyncio.sleep(40)
+        assert not any("not armed" in message["message"] for message in self.impatient_inbox), "the bed is empty"
+        await rig.call("turn_off", SWITCH)
+        await self.shows(STATE, "paused")
+        rig.notifications.clear()
+        await rig.call("turn_on", SWITCH)  # anyone may have been put to bed meanwhile
+        unguarded = await rig.expect_notification("Someone may be in the bed", critical=False, seconds=150)
+        assert rig.state(ALARM) == "off"
+        rig.tap(unguarded, "The bed is empty")
+        await self.shows(BED, "empty")
+
 
 async def main(work):
     night = Night(work)
@@ -241,7 +279,7 @@ async def main(work):
         await night.discovery()
         await night.apnea()
         await night.summary()
-        await night.pause()
+        await night.picked_up_and_paused()
         await night.two_chests_after_arming()
         await night.messages_that_would_take_long_to_earn()
         await night.stream_that_comes_and_goes()
@@ -249,6 +287,7 @@ async def main(work):
         await night.death_without_a_will()
         await night.alarm_that_nobody_answers()
         await night.faults()
+        await night.alarm_that_comes_again_and_an_unguarded_bed()
     except BaseException:
         print(*night.rig.complaints.lines, sep="\n", file=sys.stderr)
         raise

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the service against a real Home Assistant and mosquitto, in a network namespace of their own. About 7 minutes.
+# Runs the service against a real Home Assistant and mosquitto, in a network namespace of their own. About 12 minutes.
 # Needs root, mosquitto and iproute2. HASS_VERSION chooses the release, and HASS_PYTHON a Python that it runs on: 3.13
 # for the default, which is the oldest that the blueprint allows. HASS_VENV keeps the installation.
 set -euo pipefail
@@ -30,7 +30,7 @@ import sys
 from breathcam.sources.simulator import Pause, Scene
 from tests.support.service import SMALL, film
 
-film(Scene(seconds=150, rate=40, size=SMALL, pauses=(Pause(35, 30),)), sys.argv[1])
+film(Scene(seconds=180, rate=40, size=SMALL, pauses=(Pause(35, 30),)), sys.argv[1])
 PYTHON
 
 PATH=$PATH:/usr/sbin unshare --net -- sh -c 'ip link set lo up && exec "$@"' - \

@@ -4,13 +4,15 @@ set -euo pipefail
 source "$(dirname "$0")/roots.sh"
 need systemd-nspawn systemd-container
 
+RELEASED=716d96a # the version that test_upgrade.py starts from
+
 # The container has no network, so what the installer will ask apt and pip for is fetched first.
 prepare() {
   local root=$1 suite=$2 numpy requirements
   ensure_root "$root" "$suite" "$(dpkg --print-architecture)" \
     systemd systemd-sysv dbus python3 procps ca-certificates python3-pip python3-pytest mosquitto-clients
   once "$root" apt-get install -y --download-only --no-install-recommends \
-    python3-venv python3-numpy libopenblas0-pthread python3-systemd gcc libc6-dev python3-dev mosquitto
+    python3-venv python3-numpy libopenblas0-pthread python3-systemd gcc libc6-dev python3-dev mosquitto alsa-utils
   mapfile -t requirements < <(project_requirements "$root")
   numpy=$(in_root "$root" apt-cache show python3-numpy | sed -nE 's/^Version: [0-9]+:([0-9.]+).*/\1/p')
   # The newest releases too, so that the installer has to hold NumPy back by itself.
@@ -54,7 +56,8 @@ for suite; do
   cp -a --reflink=auto "$CACHE/$suite" "$machine"
   # Compiling SciPy for each of eight installs would take most of the time.
   printf '%s\n' '[global]' 'no-index = true' 'find-links = /wheels' '[install]' 'compile = false' >"$machine/etc/pip.conf"
-  for tests in test_install.py test_after_reboot.py test_aiming.py; do
+  git -C "$CHECKOUT" archive --prefix root/released/ "$RELEASED" | tar -x -C "$machine"
+  for tests in test_install.py test_after_reboot.py test_upgrade.py test_aiming.py; do
     echo "$suite: $tests"
     boot "$machine"
     inside python3 -m pytest --noconftest -p no:cacheprovider --exitfirst --verbose -rP "tests/system/$tests"

@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import subprocess
 import time
 from pathlib import Path
+from urllib.request import Request, urlopen
 
 ROOM = "babys-room"
 UNIT = f"breathcam@{ROOM}"
@@ -63,3 +65,13 @@ def command(word):
 
 def wait_for_new_process(old_pid):
     wait_until(lambda: show("MainPID") not in ("0", old_pid) and show("ActiveState") == "active")
+
+
+def link_in(text):
+    return re.search(r"http://127\.0\.0\.1:8480/\S+", text)[0]
+
+
+def ask(link, boxes=None):
+    request = Request(link, boxes and json.dumps(boxes).encode(), method="PUT" if boxes else "GET")
+    with urlopen(request, timeout=PATIENCE_SECONDS) as answer:
+        return answer.read()

@@ -1,26 +1,14 @@
 """The aiming page under the hardened unit, in a container of install.sh that has nothing installed."""
 
 import json
-import re
 import subprocess
 from urllib.error import HTTPError
-from urllib.request import Request, urlopen
 
 import pytest
 
-from tests.system.machine import PATIENCE_SECONDS, ROOM, UNIT, install, journal, run, show, wait_until
+from tests.system.machine import PATIENCE_SECONDS, ROOM, UNIT, ask, install, journal, link_in, run, show, wait_until
 
 BED, CORNER = [0.1, 0.1, 0.8, 0.8], [0.8, 0, 0.2, 0.2]
-
-
-def link_in(text):
-    return re.search(r"http://127\.0\.0\.1:8480/\S+", text)[0]
-
-
-def ask(link, boxes=None):
-    request = Request(link, boxes and json.dumps(boxes).encode(), method="PUT" if boxes else "GET")
-    with urlopen(request, timeout=PATIENCE_SECONDS) as answer:
-        return answer.read()
 
 
 def view(link):

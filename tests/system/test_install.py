@@ -47,8 +47,8 @@ def test_a_wrong_answer_leaves_nothing_behind():
     assert [*Path("/etc/breathcam").iterdir(), *Path("/opt/breathcam/releases").iterdir()] == []
 
 
-def test_three_answers_and_a_yes_give_a_monitor_that_publishes():
-    output = install("--source", VIDEO, typed="Baby's Room\ninfant\n\ny\n")
+def test_five_answers_give_a_monitor_that_publishes():
+    output = install("--source", VIDEO, typed="Baby's Room\ninfant\n\ny\ny\n")
     assert re.findall(r"^ok +(\w+)", output, re.M) == ["config", "broker", "camera", "frame", "light", "breathing"]
     assert "with the compiled kernel" in output
     assert PASSWORD.read_text() not in output
@@ -56,6 +56,15 @@ def test_three_answers_and_a_yes_give_a_monitor_that_publishes():
     wait_until(lambda: reading()["state"] == "breathing")
     wait_until(lambda: "breaths/min" in show("StatusText"))
     assert tomllib.loads(CONFIG.read_text())["name"] == "Baby's Room"
+    assert tomllib.loads(CONFIG.read_text())["black_box"]["keep"] == 10
+    assert re.search(r"^todo +bed .*1\. Draw the bed", output, re.M | re.S)
+
+
+def test_status_and_send_reach_the_service():
+    assert "An alarm would reach NOBODY" in run("breathcam", "status")
+    assert "sudo" in run("runuser", "-u", "nobody", "--", "breathcam", "status", status=2)
+    assert json.loads(run("breathcam", "send", "test", "--json"))["armed"]
+    assert "Event test" in journal()
 
 
 def test_the_venv_keeps_the_systems_numpy():
