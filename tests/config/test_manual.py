@@ -13,13 +13,8 @@ MANUAL = (Path(__file__).parents[2] / "docs/configuration.md").read_text(encodin
 
 
 def documented():
-    rows, prefix = {}, ""
-    for line in MANUAL[MANUAL.index("## Keys") : MANUAL.index("## Sources\n")].splitlines():
-        if section := re.fullmatch(r"### `\[(\w+)\]`", line):
-            prefix = f"{section[1]}."
-        elif row := re.match(r"\| `(\w+)` \| (.*?) \| (.*?) \|", line):
-            rows[prefix + row[1]] = row[2], row[3]
-    return rows
+    table = MANUAL[MANUAL.index("## Keys") : MANUAL.index("## Sources\n")]
+    return {key: tuple(rest) for key, *rest in re.findall(r"^\| `([\w.]+)` \| (.*?) \| (.*?) \|", table, re.MULTILINE)}
 
 
 def test_it_lists_every_key_and_no_other():
