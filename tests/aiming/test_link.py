@@ -1,6 +1,7 @@
 import re
 
 import cv2
+import ifaddr
 import numpy as np
 
 from breathcam.aiming import link
@@ -8,11 +9,11 @@ from breathcam.aiming import link
 
 def test_a_link_names_an_address_that_a_phone_can_use(monkeypatch):
     assert link.links("::1", 8480, "T") == ["http://[::1]:8480/T/"]
-    monkeypatch.setattr(link.socket, "if_nameindex", lambda: enumerate(["lo", "docker0", "wlan0"]))
-    monkeypatch.setattr(link, "_address_of", {"docker0": "198.51.100.1", "wlan0": "192.0.2.7"}.get)
-    monkeypatch.setattr(link, "_default_interfaces", lambda: {"wlan0"})
-    assert link.links("0.0.0.0", 8480, "T") == ["http://192.0.2.7:8480/T/", "http://198.51.100.1:8480/T/"]
-    monkeypatch.setattr(link, "_address_of", {}.get)
+    own = {"lo": "127.0.0.1", "eth0": "169.254.3.4", "wlan0": "192.0.2.7", "wg0": ("2001:db8::1", 0, 0)}
+    adapters = [ifaddr.Adapter(name, name, [ifaddr.IP(ip, 24, name)]) for name, ip in own.items()]
+    monkeypatch.setattr(ifaddr, "get_adapters", lambda: adapters)
+    assert link.links("0.0.0.0", 8480, "T") == ["http://192.0.2.7:8480/T/", "http://169.254.3.4:8480/T/"]
+    del adapters[1:]
     assert link.links("0.0.0.0", 8480, "T") == ["http://127.0.0.1:8480/T/"]
 
 
