@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from breathcam.aiming import advice
-from breathcam.aiming.advice import Tone, advise, headline
+from breathcam.aiming.advice import Tone, advise, headline, reach_words
 from breathcam.aiming.glimpse import Glimpse
 from breathcam.frame import Region
-from breathcam.monitor import Insight, State, Why
+from breathcam.hub.topics import Cause
+from breathcam.monitor import Bed, Insight, State, Why
 from breathcam.remedies import REMEDIES
 
 MIDDLE = np.s_[6:9, 8:12]
@@ -37,9 +38,15 @@ def seen(state=State.BREATHING, *, chest=MIDDLE, grey=120, fault=None, toy=False
         (seen(quality=0.2, state_seconds=5), ["CONFIRM"]),
         (seen(chest=np.s_[6:9, :2]), ["AT_EDGE"]),
         (seen(toy=True), ["OTHER_MOTION", "CONFIRM"]),
-        (seen(State.APNEA, toy=True, alarm=True), ["ALARM"]),
-        (seen(State.APNEA), ["STOPPED"]),
-        (seen(State.BLIND, fault="no_frames", alarm=True), ["ALARM", "NO_PICTURE"]),
+        (seen(toy=True, two_chests=True), ["TWO_CHESTS"]),
+        (seen(outside=True), ["CONFIRM"]),
+        (seen(outside=True, rate=None, breath_seconds=6), []),
+        (seen(State.APNEA, toy=True, outside=True), ["STOPPED"]),
+        (seen(State.REACQUIRING, armed=True), ["MISSING"]),
+        (seen(State.SEARCHING, bed=Bed.EMPTY, outside=True, toy=True), ["EMPTY"]),
+        (seen(State.BLIND, fault="no_frames", bed=Bed.EMPTY), ["NO_PICTURE"]),
+        (seen(State.SEARCHING, bed=Bed.OCCUPIED, reaches=(), outside=True), ["UNATTENDED"]),
+        (seen(State.BLIND, bed=Bed.OCCUPIED, reaches=(), fault="no_frames"), ["UNATTENDED", "NO_PICTURE"]),
         (seen(State.PAUSED), ["PAUSED"]),
     ],
     ids=lambda value: "+".join(value) if isinstance(value, list) else value.state,
@@ -48,13 +55,32 @@ def test_the_advice_fits_what_is_seen(glimpse, tips):
     assert advise(glimpse, None) == [getattr(advice, name) for name in tips]
 
 
-@pytest.mark.parametrize("why", [why for why in Why if why is not Why.SETTLING])
+@pytest.mark.parametrize("why", [Why.SHAKING, Why.FLICKER, Why.FEW_FRAMES])
 def test_a_search_that_finds_nothing_says_why(why):
     (tip,) = advise(seen(State.SEARCHING, why=why), None)
     assert (tip.title, tip.text) == REMEDIES[why]
 
 
-def test_the_edge_is_that_of_the_watched_box():
+@pytest.mark.parametrize("why", [Why.STILL, Why.TOO_FAINT, Why.NOT_A_CHEST])
+def test_whatever_the_noise_passes_for_the_advice_is_the_same(why):
+    assert advise(seen(State.SEARCHING, why=why), None) == [advice.NOT_FOUND]
+
+
+@pytest.mark.parametrize("cause", [cause for cause in Cause if cause is not Cause.NONE])
+def test_an_alarm_is_the_only_advice(cause):
+    glimpse = seen(State.LOST, cause=cause, toy=True, grey=30, outside=True, two_chests=True)
+    assert advise(glimpse, None) == [advice.ALARMS[cause]]
+
+
+@pytest.mark.parametrize(
+    ("reaches", "words"), [(None, "preview"), ((), "nobody"), (("hub", "sounder"), "reach the hub and the sounder.")]
+)
+def test_it_says_whom_an_alarm_would_reach(reaches, words):
+    assert words in reach_words(seen(reaches=reaches))
+
+
+def test_the_edge_is_that_of_the_watched_box_unless_the_picture_ends_there_too():
+    assert advise(seen(chest=np.s_[6:9, :2]), Region(0, 0, 0.5, 1)) == [advice.AT_EDGE]
     assert advise(seen(), Region(0.48, 0, 0.5, 1)) == [advice.AT_BOX_EDGE]
 
 
@@ -64,4 +90,4 @@ def test_only_breathing_that_is_seen_now_looks_good(state):
     assert (headline(glimpse)[0] is Tone.GOOD) == (state is State.BREATHING)
     for doubtful in (seen(state, fault="frozen"), seen(state, rate=None, breath_seconds=6)):
         assert Tone.GOOD not in (headline(doubtful)[0], *(tip.tone for tip in advise(doubtful, None)))
-    assert headline(replace(glimpse, alarm=True))[0] is Tone.ALARM
+    assert headline(replace(glimpse, cause=Cause.STILL))[0] is Tone.ALARM

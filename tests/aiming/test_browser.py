@@ -1,13 +1,16 @@
 """The page in a real browser at phone size, over the real monitor."""
 
-from dataclasses import replace
+import re
+from dataclasses import astuple, replace
+from urllib.parse import urlsplit
 
 import pytest
 
 from breathcam.aiming.drawing import Drawing
 from breathcam.frame import Region
-from breathcam.monitor import Command
+from breathcam.monitor import Bed, Command
 from breathcam.sources.simulator import Lamp, Pause, Scene, Toy
+from tests.support import aiming
 from tests.support.aiming import ON_LOOPBACK, Bedroom, listens
 from tests.support.broker import wait_until
 from tests.support.phone import UPRIGHT, Phone
@@ -44,6 +47,10 @@ def picture_size(phone):
     return tuple(phone.run(script) or ())
 
 
+def bounds(phone, selector):
+    return phone.run("return document.querySelector(arguments[0]).getBoundingClientRect().toJSON()", selector)
+
+
 def look_at(phone, bedroom, seconds=25, size=SMALL):
     bedroom.play(seconds)
     phone.visit(bedroom.link)
@@ -64,7 +71,7 @@ def assert_claims_no_breathing(phone):
 
 
 def test_with_the_token_it_shows_the_sleeper_and_loads_nothing_from_elsewhere(phone, config):
-    with Bedroom(SLEEPER, replace(config, name="<i>Léa</i>")) as bedroom:
+    with Bedroom(replace(SLEEPER, depth=0.6), replace(config, name="<i>Léa</i>")) as bedroom:
         look_at(phone, bedroom, seconds=2)
         phone.wait_for("Looking for breathing")
         assert_claims_no_breathing(phone)
@@ -73,13 +80,13 @@ def test_with_the_token_it_shows_the_sleeper_and_loads_nothing_from_elsewhere(ph
         bedroom.play(35)
         phone.wait_for("Good", "#quality-word")
         assert phone.text("#headline") == "Breathing seen"
-        assert phone.text("#guard").startswith("Armed")
+        assert phone.text("#guard").startswith("Armed. An alarm would reach nobody")
         assert int(phone.text("#rate")) == pytest.approx(SLEEPER.rate, abs=2)
         assert phone.run(MIDDLE_OF_GREEN) == pytest.approx([SLEEPER.pose.x, SLEEPER.pose.y], abs=0.1)
         assert phone.run("return document.getElementById('waveform').getBBox().height") == pytest.approx(1, abs=0.5)
         assert phone.run("return document.querySelector('img').src") != first_picture
         assert phone.text("h1") == "<i>Léa</i>"
-        assert "Preview" not in phone.text()
+        assert "preview" not in phone.text()
         requests = phone.requests()
         assert bedroom.link + "view" in requests
         assert [url for url in requests if not url.startswith((bedroom.link, "data:"))] == []
@@ -101,11 +108,10 @@ def test_state_picture_and_tools_fit_on_the_screen(phone, screen, size):
     phone.resize(*screen)
     with Bedroom(replace(SLEEPER, size=size)) as bedroom:
         look_at(phone, bedroom, 1, size)
-        bounds = "return document.querySelector(arguments[0]).getBoundingClientRect().toJSON()"
-        stage = phone.run(bounds, "#stage")
+        stage = bounds(phone, "#stage")
         assert stage["width"] / stage["height"] == pytest.approx(size[0] / size[1], abs=0.01)
         assert phone.run("return document.documentElement.scrollWidth") == screen[0]
-        assert max(phone.run(bounds, part)["bottom"] for part in ("#status", "#stage", ".tools")) <= screen[1]
+        assert max(bounds(phone, part)["bottom"] for part in ("#status", "#stage", ".tools")) <= screen[1]
 
 
 def test_boxes_are_drawn_removed_and_brought_back_with_a_finger(phone, config):
@@ -123,7 +129,9 @@ def test_boxes_are_drawn_removed_and_brought_back_with_a_finger(phone, config):
             "roi": pytest.approx([0.1, 0.2, 0.9, 0.7], abs=0.01),
             "ignore": [pytest.approx([0.7, 0.1, 0.2, 0.3], abs=0.01)],
         }
-        phone.tap(".box.ignore button")
+        phone.tap(".box.ignore")
+        phone.wait_for("Remove", ".tools")
+        phone.tap("#remove")
         wait_until(lambda: phone.count("#boxes .box") == 1)
         assert Drawing(config).boxes == replace(saved, ignore=())
         phone.tap("#undo")
@@ -133,7 +141,57 @@ def test_boxes_are_drawn_removed_and_brought_back_with_a_finger(phone, config):
 
     with Bedroom(SLEEPER, replace(config, ignore=(Region(0, 0, 0.3, 0.1),))) as restarted:
         look_at(phone, restarted, seconds=1)
-        assert (phone.count("#boxes .box"), phone.count("#boxes button")) == (3, 2)
+        assert (phone.count("#boxes .box"), phone.count("#boxes .fixed")) == (3, 1)
+
+
+def test_one_tap_accepts_the_proposed_bed_and_a_finger_moves_and_resizes_it(phone, config):
+    def saved(*box):
+        phone.wait_for("Saved", "#hint")
+        wait_until(lambda: astuple(Drawing(config).boxes.roi) == pytest.approx(box, abs=0.01), phone.text)
+
+    phone.resize(375, 553)
+    with Bedroom(SLEEPER, config) as bedroom:
+        look_at(phone, bedroom)
+        phone.wait_for("The bed is not drawn. Is this box right?")
+        assert bounds(phone, "#accept button")["bottom"] <= 553
+        ((x, y, width, height),) = aiming.view_when(bedroom.link)["proposals"]
+        phone.tap("#accept button")
+        saved(x, y, width, height)
+        wait_until(lambda: "not drawn" not in phone.text())
+        phone.tap(".box.watch")
+        phone.wait_for("corners", "#hint")
+        phone.drag("#stage", (0.5, 0.5), (0.05, 0.5))  # it stops at the picture's edge
+        saved(0, y, width, height)
+        phone.drag("#stage", (width, y + height), (0.9, 0.7))
+        saved(0, y, 0.9, 0.7 - y)
+        assert phone.errors() == []
+
+
+def test_undo_leaves_what_another_phone_drew(phone, config):
+    bed, toy = [0.1, 0.1, 0.8, 0.8], [0, 0, 0.1, 0.1]
+    with Bedroom(SLEEPER, config) as bedroom:
+        look_at(phone, bedroom, seconds=1)
+        draw(phone, "#ignore", (0.9, 0.4), (0.7, 0.1))
+        draw(phone, "#watch", (0.1, 0.2), (0.6, 0.9))
+        aiming.draw(bedroom.link, roi=bed, ignore=[*Drawing(config).boxes.as_json()["ignore"], toy])
+        wait_until(lambda: phone.count("#boxes .box") == 3)
+        phone.tap("#undo")
+        phone.wait_for("Another phone", "#hint")
+        phone.tap("#undo")
+        phone.wait_for("Saved", "#hint")
+        assert Drawing(config).boxes.as_json() == {"roi": bed, "ignore": [toy]}
+
+
+def test_the_bed_is_called_empty_against_seen_breathing_only_by_a_second_tap(phone):
+    with Bedroom(SLEEPER) as bedroom:
+        look_at(phone, bedroom)
+        phone.tap("#empty")
+        phone.wait_for("tap again")
+        bedroom.play(25.5)
+        assert bedroom.monitor.armed
+        phone.tap("#empty")
+        phone.wait_for("The bed is empty", "#headline")
+        assert not bedroom.monitor.armed
 
 
 def test_a_toy_is_pointed_out_until_it_is_ignored(phone, config):
@@ -147,16 +205,46 @@ def test_a_toy_is_pointed_out_until_it_is_ignored(phone, config):
         assert phone.text("#headline") == "Breathing seen"
 
 
+@pytest.mark.parametrize(("button", "emptied"), [("#acknowledge", False), ("#picked-up", True)])
+def test_an_alarm_is_all_that_is_shown_until_a_button_ends_it(phone, button, emptied):
+    phone.resize(375, 553)
+    with Bedroom(replace(SLEEPER, pauses=(Pause(25, 65),))) as bedroom:
+        look_at(phone, bedroom)
+        phone.run("scrollTo(0, 999)")
+        bedroom.play(50)
+        phone.wait_for("emergency number")
+        assert phone.text().startswith("Check on the sleeper now")
+        assert [words for words in ("Done", "Draw", "Signal") if words in phone.text()] == []
+        assert 0 <= bounds(phone, "#alarm")["top"] < bounds(phone, "#alarm")["bottom"] <= 553
+        wait_until(lambda: phone.count("#alarm :disabled") == 0)
+        phone.tap(button)
+        phone.wait_for("Draw the bed")
+        assert (bedroom.monitor.alarm, bedroom.monitor.bed is Bed.EMPTY) == (False, emptied)
+
+
+def test_an_alarm_stays_on_the_screen_without_the_monitor_and_with_a_dead_link(phone):
+    with Bedroom(replace(SLEEPER, pauses=(Pause(25, 65),))) as bedroom:
+        bedroom.play(50)
+        phone.visit(bedroom.link)
+        phone.wait_for("Check on the sleeper now")
+        bedroom.hang()
+        phone.wait_for("the alarm was on")
+        assert phone.text().startswith("Check on the sleeper now")
+        bedroom.open(replace(ON_LOOPBACK, port=urlsplit(bedroom.link).port))
+        phone.wait_for("This page is closed")
+        assert phone.text().startswith("Check on the sleeper now")
+
+
 def test_an_apnea_darkness_and_a_pause_are_shown_as_such(phone):
     scene = replace(SLEEPER, pauses=(Pause(30, 60),), effects=(Lamp(60, gain=0.02),))
-    with Bedroom(scene) as bedroom:
+    with Bedroom(scene, preview=True) as bedroom:
         look_at(phone, bedroom, seconds=55)
         phone.wait_for("No breathing seen")
         assert "Check on the sleeper now" in phone.text()
         assert_claims_no_breathing(phone)
-        bedroom.play(62)
+        bedroom.play(72)
         phone.wait_for("Too dark")
-        bedroom.turn(None, lambda: bedroom.monitor.command(Command.PAUSE))
+        bedroom.service.send(Command.PAUSE)
         phone.wait_for("Paused", "#headline")
         assert picture_size(phone) == ()
 
@@ -167,6 +255,7 @@ def test_nothing_stays_on_the_screen_when_the_monitor_hangs(phone):
         phone.wait_for("Breathing seen")
         bedroom.hang()
         phone.wait_for("No connection")
+        assert re.match(r"The sleeper may be unguarded. At .*: Armed", phone.text("#guard"))
         assert_claims_no_breathing(phone)
         assert picture_size(phone) == ()
 
@@ -176,7 +265,7 @@ def test_done_closes_the_page_for_everyone(phone):
         look_at(phone, bedroom, seconds=1)
         assert "no alarm is sent" in phone.text()
         phone.tap("#done")
-        phone.wait_for("This page is closed")
+        phone.wait_for("Nobody is guarded")
         wait_until(lambda: not listens(bedroom.link))
         assert picture_size(phone) == ()
 
@@ -184,7 +273,8 @@ def test_done_closes_the_page_for_everyone(phone):
 def test_it_says_so_when_its_time_is_up(phone):
     with Bedroom(SLEEPER) as bedroom:
         bedroom.play(1)
-        bedroom.open(replace(ON_LOOPBACK, minutes=0.2))
+        bedroom.open(replace(ON_LOOPBACK, minutes=0.1))
         phone.visit(bedroom.link)
         phone.wait_for("closes in")
         phone.wait_for("This page is closed")
+        assert re.search("Not armed.*reach nobody.*bed is not drawn", phone.text("#last-heard"))

@@ -15,6 +15,10 @@ BED, TOY, CLOCK = Region(0.1, 0.2, 0.6, 0.7), Region(0.7, 0.1, 0.2, 0.3), Region
 DRAWN = Boxes(BED, (TOY,))
 VERSION_1 = """{"version": 1, "roi": [0.1, 0.2, 0.6, 0.7], "ignore": [[0.7, 0.1, 0.2, 0.3]],
 "over": {"roi": null, "crop": null, "rotation": 0}}"""
+# As both releases that have the page wrote it.
+RELEASED = """{"version": 1, "roi": [0.1, 0.2, 0.6, 0.7], "ignore": [[0.7, 0.1, 0.2, 0.3]], \
+"over": {"roi": [0, 0, 0.5, 1], "crop": [0.1, 0.1, 0.8, 0.8], "rotation": 180}}
+"""
 
 numbers = st.floats() | st.floats(0, 0.5) | st.integers()
 anything = st.recursive(st.none() | st.booleans() | numbers | st.text("019.,-e nä"), st.lists, max_leaves=8)
@@ -33,6 +37,14 @@ def test_version_1_is_written_and_read(config, file):
     assert list(config.state_dir.iterdir()) == [file]
     assert Drawing(config).boxes == DRAWN
     assert Drawing(replace(config, room="hall")).boxes == Boxes()
+
+
+def test_a_released_file_opens_whole(config, file):
+    file.write_text(RELEASED)
+    camera = CameraConfig(crop=Region(0.1, 0.1, 0.8, 0.8), rotation=180)
+    drawing = Drawing(replace(config, roi=Region(0, 0, 0.5, 1), camera=camera))
+    drawing.settle()
+    assert (drawing.boxes, drawing.trouble, file.read_text()) == (DRAWN, None, RELEASED)
 
 
 def test_what_root_writes_under_a_strict_umask_the_service_can_read(config, file):

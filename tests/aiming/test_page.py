@@ -11,7 +11,7 @@ from breathcam.aiming.page import Page
 from breathcam.config.values import MAX_REGIONS
 from breathcam.frame import Region
 from breathcam.monitor import Monitor, State
-from breathcam.sources.simulator import Pause, Pose, Scene, Sigh
+from breathcam.sources.simulator import Pause, Pose, Roll, Scene, Sigh, Toy
 from tests.support.aiming import ON_LOOPBACK, Bedroom, ask, draw, listens, view_when
 from tests.support.broker import PATIENCE_SECONDS, wait_until
 from tests.support.service import SMALL
@@ -87,6 +87,61 @@ def test_a_box_moves_the_monitor_to_the_other_twin_and_outlasts_a_restart(config
             follows(restarted, rate, side)
 
 
+def test_the_proposed_box_keeps_the_sleeper_through_a_roll(config):
+    with Bedroom(replace(SLEEPER, rolls=(Roll(30),)), config) as bedroom:
+        assert view_when(bedroom.link)["bed_step"].startswith("The bed is not drawn")
+        bedroom.play(25)
+        (box,) = view_when(bedroom.link, lambda view: view["proposals"])["proposals"]
+        assert box[2] * box[3] < 0.7
+        draw(bedroom.link, roi=box)
+        bedroom.play(29)
+        view = view_when(bedroom.link)
+        assert (view["state"], view["proposals"], view["bed_step"]) == ("breathing", [], None)
+        bedroom.play(60)
+        assert titles(view_when(bedroom.link, lambda view: view["rate"])) == [advice.CONFIRM.title]
+
+
+def test_two_chests_get_a_box_each_and_the_other_one_does_not_speak_in_an_alarm(config):
+    child = replace(TWINS.neighbour, pauses=(Pause(62, 40),))
+    with Bedroom(replace(TWINS, neighbour=child, effects=(Toy(x=0.5, y=0.12),)), config) as bedroom:
+        bedroom.play(55)
+        view = view_when(bedroom.link, lambda view: view["two_chests"])
+        assert titles(view) == [advice.TWO_CHESTS.title]
+        assert {2 * column // view["grid"][1] for _, column in view["other_motion"]} == {1}
+        left, right = view["proposals"]
+        assert left[0] < 0.15 < 0.35 < left[0] + left[2] <= right[0] + 1e-9 < 0.65 < 0.85 < right[0] + right[2]
+        draw(bedroom.link, roi=right)
+        for seconds in (61, 74, 89):
+            bedroom.play(seconds)
+            view = view_when(bedroom.link, lambda view: not view["two_chests"])
+            assert advice.OUTSIDE.title not in titles(view)
+    assert (view["alarm"], titles(view), view["picture"]) == (True, ["Check on the sleeper now"], None)
+
+
+def test_a_change_is_not_made_over_one_that_its_sender_has_not_seen(config):
+    with Bedroom(SLEEPER, config) as bedroom:
+        nothing = {"roi": None, "ignore": []}
+        assert draw(bedroom.link, roi=LEFT, was=nothing)[0] == 200
+        assert draw(bedroom.link, ignore=[CORNER], was=nothing)[0] == 409
+        assert view_when(bedroom.link)["boxes"]["drawn"] == {"roi": LEFT, "ignore": []}
+
+
+def test_in_an_alarm_only_the_command_closes_it():
+    with Bedroom(replace(SLEEPER, pauses=(Pause(25, 65),))) as bedroom:
+        bedroom.play(50)
+        bedroom.open(replace(ON_LOOPBACK, minutes=0.5))
+        view_when(bedroom.link, lambda view: view["alarm"] and view["seconds_left"] > 60)
+        assert ask(bedroom.link + "close", "POST")[0] == 409
+        bedroom.page.close()
+        assert not listens(bedroom.link)
+
+
+@pytest.mark.parametrize(("preview", "command"), [(False, "pause"), (True, "away")])
+def test_other_commands_and_a_previews_are_refused(preview, command):
+    with Bedroom(SLEEPER, preview=preview) as bedroom:
+        assert ask(bedroom.link + command, "POST")[0] == 404
+
+
 def test_no_box_silences_an_alarm(config):
     with Bedroom(replace(SLEEPER, pauses=(Pause(25, 65),)), config) as bedroom:
         bedroom.play(50)
@@ -106,7 +161,7 @@ def test_a_box_over_the_breathing_is_warned_of_at_once_and_until_it_is_removed(c
         bedroom.play(25)
         assert titles(view_when(bedroom.link, lambda view: view["rate"])) == [advice.CONFIRM.title]
         draw(bedroom.link, ignore=[BODY])
-        for seconds in (25.2, 80):
+        for seconds in (25.2, 40):
             bedroom.play(seconds)
             view_when(bedroom.link, lambda view: advice.IGNORED.title in titles(view) and not view["rate"])
         draw(bedroom.link)
@@ -150,7 +205,7 @@ def test_a_silent_camera_leaves_no_old_picture_or_rate():
     with Bedroom(SLEEPER) as bedroom:
         bedroom.play(25)
         view_when(bedroom.link, lambda view: view["rate"])
-        bedroom.turn(None, lambda: bedroom.monitor.advance(29))
+        bedroom.camera.t = 29.5
         view = view_when(bedroom.link, lambda view: view["picture"] is None)
     assert (view["state"], view["headline"]) == ("breathing", "Cannot see")
     assert (view["rate"], view["breathing"], view["waveform"]) == (None, [], [])
@@ -203,7 +258,18 @@ def test_a_distant_sleeper_gets_the_advice_to_move_closer(monkeypatch):
     with Bedroom(replace(SLEEPER, pose=Pose(scale=0.2), depth=0.01)) as bedroom:
         bedroom.play(30)
         view = view_when(bedroom.link, lambda view: view["picture"])
-    assert [tip["title"] for tip in view["advice"]] == ["No breathing movement is seen"]
+    assert titles(view) == [advice.NOT_FOUND.title]
+
+
+def test_the_advice_over_an_empty_bed_is_steady(monkeypatch):
+    monkeypatch.setattr(advice, "SEARCH_SECONDS", 0)
+    with Bedroom(replace(SLEEPER, rate=None, noise=5)) as bedroom:
+        for seconds in range(30, 70, 4):
+            bedroom.play(seconds)
+            assert titles(view_when(bedroom.link)) == [advice.NOT_FOUND.title]
+        assert ask(bedroom.link + "away", "POST")[0] == 200
+        view = view_when(bedroom.link, lambda view: view["bed"] == "empty")
+    assert (view["headline"], titles(view)) == ("The bed is empty", [advice.EMPTY.title])
 
 
 def test_other_motion_that_nobody_could_see_is_not_shown(monkeypatch):

@@ -1,4 +1,4 @@
-"""The aiming page over a real monitor and a simulated sleeper, on loopback."""
+"""The aiming page over a real service and a simulated sleeper, on loopback."""
 
 import http.client
 import json
@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 from breathcam.aiming.page import GLIMPSE_SECONDS, Page
 from breathcam.config.schema import AimConfig, Config
 from breathcam.hub.embedded import LOOPBACK
-from breathcam.monitor import Monitor
+from breathcam.service.loop import Service
 from tests.support.broker import PATIENCE_SECONDS, wait_until
 
 ON_LOOPBACK = AimConfig(LOOPBACK, port=0)
@@ -38,9 +38,9 @@ def view_when(link, condition=lambda view: True):
     return seen[0]
 
 
-def draw(link, roi=None, ignore=()):
+def draw(link, roi=None, ignore=(), **more):
     """The status and the text."""
-    return ask(link + "boxes", "PUT", json.dumps({"roi": roi, "ignore": ignore}))[:2]
+    return ask(link + "boxes", "PUT", json.dumps({"roi": roi, "ignore": ignore} | more))[:2]
 
 
 def listens(link):
@@ -48,18 +48,43 @@ def listens(link):
         return probe.connect_ex((LOOPBACK, urlsplit(link).port)) == 0
 
 
+class HandFed:
+    """A camera whose clock stands still until it is handed the next frame."""
+
+    dropped, problem, frame, t = 0, None, None, 0
+
+    def read(self, _timeout):
+        frame, self.frame = self.frame, None
+        self.t = frame.t if frame else self.t
+        return frame
+
+    def now(self):
+        return self.t
+
+    def start(self):
+        pass
+
+    stop = start
+
+
 class Bedroom:
-    """Its frame loop plays as far as the test says, at full speed, and then goes on showing that moment."""
+    """Its frame loop plays as far as the test says, at full speed, and then goes on showing that moment.
+
+    The service's other threads are not started, so it has no broker.
+    """
 
     def __init__(self, scene, config=None, *, preview=False):
         self.config = config or Config(room="nursery", name="Nursery")
-        self.monitor = Monitor(self.config.settings)
-        self.page = Page(self.config, self.monitor, preview=preview)
-        self._frames, self.t = scene.frames(), -1
+        self.camera, self._frames = HandFed(), scene.frames()
+        self.service = Service(self.config, self.camera)
+        self.monitor = self.service.monitor
+        self.page = Page(self.config, self.monitor, None if preview else self.service)
+        self.service.observers.append(lambda turn: self.page.after_turn(turn.frame, turn.lines))
         self._turn, self._stopped = threading.Lock(), threading.Event()
         self._loop = threading.Thread(target=self._idle)
 
     def __enter__(self):
+        self.turn()
         self.open()
         self._loop.start()
         return self
@@ -74,17 +99,17 @@ class Bedroom:
 
     def play(self, seconds):
         for frame in self._frames:
-            self.turn(frame, lambda frame=frame: self.monitor.feed(frame))
-            self.t = frame.t
-            if self.t >= seconds:
+            self.turn(frame)
+            if frame.t >= seconds:
                 break
         # The page looks only now and then, so it may still show a moment many frames back.
         time.sleep(GLIMPSE_SECONDS)
-        self.turn(None, list)
+        self.turn()
 
-    def turn(self, frame, work):
+    def turn(self, frame=None):
         with self._turn:
-            self.page.after_turn(frame, work())
+            self.camera.frame = frame
+            self.service.turn()
 
     def hang(self):
         self._stopped.set()
@@ -93,4 +118,4 @@ class Bedroom:
 
     def _idle(self):
         while not self._stopped.wait(GLIMPSE_SECONDS / 2):
-            self.turn(None, list)
+            self.turn()

@@ -8,7 +8,8 @@ import numpy as np
 from breathcam.aiming.glimpse import Glimpse
 from breathcam.frame import WHOLE, Region
 from breathcam.glare import white_share
-from breathcam.monitor import State, Why
+from breathcam.hub.topics import Cause
+from breathcam.monitor import Bed, State, Why
 from breathcam.remedies import REMEDIES
 
 # Mean grey value below which noise is a likely reason for a poor signal. A lit night picture has twice as much.
@@ -48,40 +49,88 @@ _HEADLINES = {
     State.BLIND: (Tone.WARN, "Cannot see"),
     State.PAUSED: (Tone.PLAIN, "Paused"),
 }
+_NOT_BREATHING = "If they do not breathe, or you cannot wake them, call your emergency number."
+ALARMS = {
+    Cause.APNEA: Tip(Tone.ALARM, "Check on the sleeper now", f"The breathing movement has stopped. {_NOT_BREATHING}"),
+    Cause.STILL: Tip(Tone.ALARM, "Check on the sleeper now", f"No breathing can be found. {_NOT_BREATHING}"),
+    Cause.CAMERA_FAULT: Tip(
+        Tone.ALARM, "Check on the sleeper now", "The camera cannot see, so nobody is guarded. See to it afterwards."
+    ),
+    Cause.RESTLESS: Tip(Tone.WARN, "Look in on the sleeper", "They have moved for too long for breathing to be seen."),
+}
+NOT_FOUND = Tip(
+    Tone.PLAIN,
+    "No breathing is seen",
+    "That is right for an empty bed. If someone is in it, move the camera closer, add light, and take toys away.",
+)
+# Over an empty bed the noise passes for each of these in turn.
+_NOTHING_FOUND = (Why.STILL, Why.TOO_FAINT, Why.NOT_A_CHEST)
 _OBSTACLES: dict[str | None, Tip] = {why: Tip(Tone.WARN, *remedy) for why, remedy in REMEDIES.items()}
-NO_PICTURE, NOT_FOUND = _OBSTACLES[Why.NO_FRAMES], _OBSTACLES[Why.STILL]
-PAUSED = Tip(Tone.PLAIN, "The camera is closed", "The monitor is paused. Resume it from your hub to see the picture.")
-ALARM = Tip(Tone.ALARM, "Check on the sleeper now", "The alarm is on. If all is well, acknowledge it from your hub.")
+NO_PICTURE = _OBSTACLES[Why.NO_FRAMES]
+PAUSED = Tip(Tone.PLAIN, "The camera is closed", "Resume the monitor from your hub, or with: breathcam send resume")
+EMPTY = Tip(Tone.PLAIN, "Nothing to do", REMEDIES[Why.EMPTY].remedy)
+MISSING = Tip(
+    Tone.WARN, "Have you taken the sleeper out?", "Then tap “The bed is empty now”. Without breathing it soon rings."
+)
+TWO_CHESTS = Tip(
+    Tone.WARN, "It cannot tell who is who", "Either chest can raise the alarm, and the rate is only the green one's."
+)
 STOPPED = Tip(Tone.ALARM, "Check on the sleeper now", "The place that was breathing has stopped moving.")
+UNATTENDED = Tip(Tone.ALARM, "The alarm is only silenced", _NOT_BREATHING)
 WAIT = Tip(Tone.PLAIN, "Give it half a minute", "Get the whole bed in view, then leave the camera and the bed still.")
 MOVING = Tip(Tone.PLAIN, *REMEDIES[Why.MOVING])
 WEAK = Tip(Tone.WARN, "Too far away?", "The signal is weak. If the sleeper looks small here, move the camera closer.")
 TOO_DIM = Tip(Tone.WARN, "Rather dark", "More light makes the breathing easier to see.")
 GLARE = Tip(Tone.WARN, "Too bright", "Much of the picture is pure white. Move the lamp back, or point it upwards.")
 AT_EDGE = Tip(Tone.WARN, "Close to the edge", "One roll could take the sleeper out of view. Centre the bed.")
-AT_BOX_EDGE = Tip(Tone.WARN, "Close to the edge of the box", "Draw it around the whole bed: sleepers move.")
+AT_BOX_EDGE = Tip(Tone.WARN, "Close to the edge of the box", "Make it hold the whole bed: sleepers move.")
 OTHER_MOTION = Tip(
     Tone.WARN, "Something else moves here", "Unless the orange is on the sleeper, take that thing away or ignore it."
 )
 IGNORED = Tip(Tone.WARN, "An Ignore box covers the breathing", "If that is the sleeper, remove the box or shrink it.")
-OUTSIDE = Tip(
-    Tone.WARN, "The breathing is outside the watched box", "If that is the sleeper, draw the box around the bed."
-)
+OUTSIDE = Tip(Tone.WARN, "There is breathing outside the bed's box", "If that is the one to guard, move the box there.")
 CONFIRM = Tip(Tone.GOOD, "Is the green on the sleeper?", "Then the aim is good. If not, ignore the area where it is.")
 
 
 def headline(glimpse: Glimpse) -> tuple[Tone, str]:
     if glimpse.awaiting_breath:
         return Tone.WARN, "Waiting for a breath"
+    if glimpse.usable and glimpse.acknowledged:
+        return Tone.ALARM, "Go to the sleeper"
+    if glimpse.usable and glimpse.bed is Bed.EMPTY:
+        return Tone.PLAIN, REMEDIES[Why.EMPTY].cause
+    if glimpse.breathing and glimpse.two_chests:
+        return Tone.WARN, "Two chests seen"
     sighted = glimpse.usable or glimpse.state in (State.PAUSED, State.APNEA, State.LOST)
     tone, words = _HEADLINES[glimpse.state if sighted else State.BLIND]
     return Tone.ALARM if glimpse.alarm else tone, words
 
 
 def guard_words(glimpse: Glimpse) -> str:
-    if glimpse.alarm:
-        return "Armed: the alarm is on"
-    return "Armed: the alarm is ready" if glimpse.armed else "Not armed: it raises no alarm"
+    if glimpse.armed:
+        return "Armed."
+    if glimpse.acknowledged:
+        return "Acknowledged: it rings again if nobody comes."
+    waits = glimpse.reaches is not None and glimpse.state is not State.PAUSED
+    return "Not armed until it sees breathing." if waits else "Not armed."
+
+
+def reach_words(glimpse: Glimpse) -> str:
+    if glimpse.reaches is None:
+        return "This is a preview: no alarm is sent."
+    if not glimpse.reaches:
+        return "An alarm would reach nobody: no hub, no sounder."
+    return f"An alarm would reach the {' and the '.join(glimpse.reaches)}."
+
+
+def bed_words(glimpse: Glimpse, roi: Region | None) -> str | None:
+    """What is left to do about the bed's box."""
+    proposed = glimpse.proposals and glimpse.usable
+    if glimpse.two_chests:
+        return "Which is the one to guard?" if proposed else "Draw the bed of the one to guard."
+    if roi:
+        return None
+    return "The bed is not drawn. Is this box right?" if proposed else "The bed is not drawn yet."
 
 
 def quality_word(glimpse: Glimpse) -> str | None:
@@ -96,28 +145,39 @@ def quality_word(glimpse: Glimpse) -> str | None:
 
 def advise(glimpse: Glimpse, roi: Region | None) -> list[Tip]:
     """The most pressing comes first."""
+    if glimpse.alarm:
+        return [ALARMS[glimpse.cause]]
     if glimpse.state is State.PAUSED:
         return [PAUSED]
-    alarming = glimpse.alarm or glimpse.state is State.APNEA
-    tips = [ALARM if glimpse.alarm else STOPPED] if alarming else []
+    if glimpse.state is State.APNEA:
+        return [STOPPED]
+    unattended = [UNATTENDED] * glimpse.acknowledged
     if not glimpse.usable:
-        return [*tips, _OBSTACLES.get(glimpse.insight.fault, NO_PICTURE)]
-    if hidden := [IGNORED] * glimpse.ignored + [OUTSIDE] * glimpse.outside:
-        if not glimpse.breathing:
-            return tips + hidden  # no other advice would help
-        tips += hidden
-    if quality_word(glimpse) != "Good":
-        tips += _about_light(glimpse)
-    if glimpse.insight.other_motion.any() and not alarming:
+        return [*unattended, _OBSTACLES.get(glimpse.insight.fault, NO_PICTURE)]
+    if unattended:
+        return unattended
+    if glimpse.awaiting_breath:
+        return []
+    tips = [] if quality_word(glimpse) == "Good" else _about_light(glimpse)
+    if glimpse.two_chests:
+        return [TWO_CHESTS, *tips]
+    if glimpse.bed is Bed.EMPTY:
+        return [EMPTY, *tips]
+    if glimpse.insight.other_motion.any():
         tips.append(OTHER_MOTION)
     if glimpse.breathing:
         return tips + (_about_place(glimpse, roi) or [CONFIRM])
-    if alarming or glimpse.awaiting_breath:
-        return tips
+    return [IGNORED] * glimpse.ignored + [OUTSIDE] * glimpse.outside or [*tips, _about_search(glimpse)]
+
+
+def _about_search(glimpse: Glimpse) -> Tip:
     if glimpse.state is State.MOTION:
-        return [*tips, MOVING]
-    early = glimpse.state_seconds < SEARCH_SECONDS or glimpse.why is Why.SETTLING
-    return [*tips, WAIT if early else _OBSTACLES.get(glimpse.why, NOT_FOUND)]
+        return MOVING
+    if glimpse.armed:
+        return MISSING
+    if glimpse.state_seconds < SEARCH_SECONDS or glimpse.why is Why.SETTLING:
+        return WAIT
+    return NOT_FOUND if glimpse.why in _NOTHING_FOUND else _OBSTACLES.get(glimpse.why, NOT_FOUND)
 
 
 def _about_light(glimpse: Glimpse) -> list[Tip]:
@@ -133,9 +193,11 @@ def _about_place(glimpse: Glimpse, roi: Region | None) -> list[Tip]:
         return []
     # Few tiles are no sign of distance: a child who fills the picture may show its breathing in a single one.
     tips = [WEAK] if quality_word(glimpse) == "Weak" else []
-    area, weights = roi or WHOLE, shares[rows, columns]
-    across = (np.average(columns + 0.5, weights=weights) / shares.shape[1] - area.x) / area.width
-    down = (np.average(rows + 0.5, weights=weights) / shares.shape[0] - area.y) / area.height
-    if min(across, down, 1 - across, 1 - down) < MARGIN:
-        tips.append(AT_BOX_EDGE if roi else AT_EDGE)
+    weights = shares[rows, columns]
+    x = np.average(columns + 0.5, weights=weights) / shares.shape[1]
+    y = np.average(rows + 0.5, weights=weights) / shares.shape[0]
+    for area, tip in ((WHOLE, AT_EDGE), (roi or WHOLE, AT_BOX_EDGE)):
+        across, down = (x - area.x) / area.width, (y - area.y) / area.height
+        if min(across, down, 1 - across, 1 - down) < MARGIN:
+            return [*tips, tip]
     return tips

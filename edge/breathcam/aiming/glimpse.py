@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from breathcam.frame import Grey
-from breathcam.monitor import Insight, State, Why
+from breathcam.frame import Grey, Region
+from breathcam.hub.topics import Cause
+from breathcam.monitor import Bed, Insight, State, Why
 
 # With no rate either, a breath that is this many seconds old no longer vouches for the present.
 RECENT_SECONDS = 5
@@ -19,12 +20,25 @@ class Glimpse:
     state_seconds: float = 0  # how long the page has seen this state with these boxes
     rate: float | None = None
     quality: float = 0
-    alarm: bool = False
+    cause: Cause = Cause.NONE  # of the alarm
     breath_seconds: float = 0  # since the last breath that the page has seen
     why: Why | None = None
     armed: bool = False
+    reaches: tuple[str, ...] | None = None  # the ways by which an alarm would reach anyone; None in a preview
+    bed: Bed = Bed.UNKNOWN
+    two_chests: bool = False
+    proposals: tuple[Region, ...] = ()  # for the bed's box
     ignored: bool = False  # the breathing lies in an ignored box
     outside: bool = False  # or outside the watched one
+
+    @property
+    def alarm(self) -> bool:
+        return self.cause is not Cause.NONE
+
+    @property
+    def acknowledged(self) -> bool:
+        """An alarm is silenced, and nobody has come to the bed yet."""
+        return self.bed is Bed.OCCUPIED and not self.armed and self.reaches is not None
 
     @property
     def usable(self) -> bool:

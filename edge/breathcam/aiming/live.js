@@ -1,21 +1,27 @@
 // Asks for the view again and again, and shows it. Nothing stays on the screen that is not fresh.
-import { showBoxes, editsSoFar } from "./boxes.js";
+import { editsSoFar, letGo, showBoxes } from "./boxes.js";
 
 const POLL_MS = 200;
 const RETRY_MS = 1000;
 // What is on the screen is taken away when no newer view has come for this long.
 const STALE_MS = 3000;
 const GIVE_UP_MS = 8000;
+// A finger that was on its way to something else must not end an alarm, and a second tap must follow the first.
+const DEAF_MS = 1000;
+const CONFIRM_MS = 6000;
 const NOTHING = { tone: "warn", rate: null, quality: 0, advice: [], grid: [1, 1], breathing: [], other_motion: [], waveform: [] };
-const OUT_OF_TOUCH = {
-  ...NOTHING,
-  headline: "No connection",
-  advice: [{ tone: "warn", title: "The monitor does not answer", text: "Check the Wi-Fi. If this lasts, run breathcam aim for a new link." }],
+const NO_ANSWER = {
+  tone: "warn",
+  title: "The monitor does not answer",
+  text: "Look in on the sleeper. Then check the Wi-Fi and the monitor's power, or run breathcam aim for a new link.",
 };
 
 const $ = (id) => document.getElementById(id);
+let last = null; // the newest view, and when it came
 let closesAt = Infinity;
 let closed = false;
+let outOfTouch = false;
+let askedIfEmptyAt = 0;
 let staleTimer;
 let adviceShown = "";
 
@@ -27,8 +33,13 @@ function say(id, text) {
 function show(view) {
   $("status").dataset.tone = view.tone;
   say("headline", view.headline);
-  say("guard", view.guard ?? "");
-  $("guard").classList.toggle("armed", Boolean(view.armed));
+  say("guard", view.guard ? `${view.guard} ${view.reach}` : "");
+  $("guard").classList.toggle("guarded", Boolean(view.armed && view.reaches.length));
+  say("other", view.two_chests ? "Other chest or movement" : "Other movement");
+  say("bed-words", view.bed_step ?? "");
+  $("bed-step").hidden = !view.bed_step;
+  $("empty").hidden = !view.picture || view.preview;
+  if (view.armed && last?.armed === false) say("empty-news", "");
   say("rate", String(view.rate ?? "–"));
   say("quality-word", view.quality_word ?? "");
   $("quality").value = view.quality;
@@ -43,6 +54,7 @@ function showPicture(view) {
   $("curtain").hidden = Boolean(view.picture);
   if (view.picture) $("picture").src = view.picture;
   else $("picture").removeAttribute("src");
+  if (!view.picture) letGo();
   say("curtain", view.state === "paused" ? "Paused: the camera is closed" : "No picture");
 }
 
@@ -80,15 +92,57 @@ function showOpening(view) {
   closesAt = Date.now() + 1000 * view.seconds_left;
   const left = view.seconds_left > 60 ? `${Math.ceil(view.seconds_left / 60)} min` : `${view.seconds_left} s`;
   say("name", view.name);
-  say("countdown", `Aim the camera · closes in ${left}`);
-  $("preview").hidden = !view.preview;
+  say("countdown", `This page closes in ${left}`);
+}
+
+function showAlarm({ alarm, advice: [tip], name, reaches }) {
+  if (alarm && !last?.alarm) {
+    const buttons = [$("acknowledge"), $("picked-up")];
+    for (const button of buttons) button.disabled = true;
+    setTimeout(() => buttons.forEach((button) => (button.disabled = false)), DEAF_MS);
+    scrollTo(0, 0);
+  }
+  if (!alarm || outOfTouch) say("alarm-news", "");
+  $("alarm").hidden = !alarm;
+  if (!alarm) return;
+  $("alarm").dataset.tone = tip.tone;
+  say("alarm-title", tip.title);
+  say("alarm-text", tip.text);
+  say("alarm-room", reaches.length ? name : `${name}: this alarm reaches nobody else.`);
+}
+
+function lastHeard() {
+  if (!last) return "The monitor has not been heard from.";
+  const time = last.at.toLocaleTimeString([], { timeStyle: "short" });
+  if (last.alarm) return `At ${time} the alarm was on.`;
+  return `At ${time}: ${last.guard} ${last.reach} ${last.boxes.drawn.roi || last.boxes.config.roi ? "" : "The bed is not drawn."}`;
+}
+
+// An alarm stays on the screen until the monitor says that it is over.
+function showOutOfTouch() {
+  if (closed || document.hidden) return;
+  outOfTouch = true;
+  show({ ...NOTHING, headline: "No connection", guard: "The sleeper may be unguarded.", reach: lastHeard(), advice: [NO_ANSWER] });
+  say("alarm-news", `No connection. ${lastHeard()}`);
+  say("countdown", "");
 }
 
 function showClosed() {
   closed = true;
   show({ ...NOTHING, headline: "" });
-  for (const id of ["live", "done", "countdown", "preview"]) $(id).hidden = true;
+  for (const id of ["live", "done", "countdown", "acknowledge", "picked-up"]) $(id).hidden = true;
+  say("alarm-news", "");
+  say("last-heard", lastHeard());
+  $("last-heard").classList.toggle("banner", !(last?.armed && last.reaches.length && !last.alarm));
+  say("afterwards", last?.preview
+    ? "Nobody is guarded until you start the service."
+    : "Closing the page does not stop the monitor. Your hub, or breathcam status, says how it is now.");
   $("closed").hidden = false;
+}
+
+async function command(name, news, done = "") {
+  const answer = await fetch(name, { method: "POST" }).catch(() => null);
+  say(news, answer?.ok ? done : "That did not reach the monitor. Try again.");
 }
 
 async function refresh() {
@@ -102,23 +156,35 @@ async function refresh() {
   if (closed || document.hidden || Date.now() - askedAt > STALE_MS) return;
   expectView();
   show(view);
+  showAlarm(view);
   showOpening(view);
-  showBoxes(view.boxes, edits);
+  showBoxes(view.boxes, view.proposals, edits);
+  [last, outOfTouch] = [{ ...view, at: new Date() }, false];
 }
 
 function expectView() {
   clearTimeout(staleTimer);
-  staleTimer = setTimeout(() => show(OUT_OF_TOUCH), STALE_MS);
+  staleTimer = setTimeout(showOutOfTouch, STALE_MS);
 }
 
 $("picture").addEventListener("load", ({ target }) => {
   if (target.naturalHeight) $("stage").style.setProperty("--shape", target.naturalWidth / target.naturalHeight);
 });
 $("done").addEventListener("click", () => {
-  fetch("close", { method: "POST" }).then(showClosed, () => show(OUT_OF_TOUCH));
+  fetch("close", { method: "POST" }).then((answer) => answer.ok && showClosed(), showOutOfTouch);
+});
+$("acknowledge").addEventListener("click", () => command("acknowledge", "alarm-news"));
+$("picked-up").addEventListener("click", () => command("away", "alarm-news"));
+$("empty").addEventListener("click", () => {
+  if (last.state === "breathing" && Date.now() - askedIfEmptyAt > CONFIRM_MS) {
+    askedIfEmptyAt = Date.now();
+    return say("empty-news", "It sees breathing. If the bed is empty all the same, tap again.");
+  }
+  command("away", "empty-news", "Keep out of view for a moment, while it learns how the empty bed looks.");
 });
 // A phone stops the timers of a page that is put away, and would come back with an old picture and rate.
 document.addEventListener("visibilitychange", () => {
+  if (closed) return;
   show({ ...NOTHING, tone: "plain", headline: "Connecting…" });
   expectView();
 });
@@ -129,7 +195,8 @@ async function poll() {
     if (!document.hidden) await refresh();
   } catch {
     pause = RETRY_MS;
-    if (Date.now() > closesAt - RETRY_MS) showClosed();
+    // A monitor that fell silent before its time is not a page that closed.
+    if (!outOfTouch && Date.now() > closesAt - RETRY_MS) showClosed();
   }
   if (!closed) setTimeout(poll, pause);
 }

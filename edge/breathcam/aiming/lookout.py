@@ -6,7 +6,7 @@ from breathcam.aiming.boxes import Boxes
 from breathcam.dsp.arrays import Floats
 from breathcam.dsp.tiles import TILE, Grid
 from breathcam.estimators import TRACKED
-from breathcam.monitor import Command, Monitor, State
+from breathcam.monitor import Monitor, State
 
 # Seconds for which a place that was breathing is remembered: more than a search takes.
 REMEMBERED_SECONDS = 45
@@ -33,7 +33,7 @@ class Lookout:
             self._began = measurement.t
         self._unboxed.replay(replace(measurement, t=measurement.t - self._began))
         if self._unboxed.alarm:
-            self._unboxed.command(Command.ACKNOWLEDGE)  # to search the whole picture afresh
+            self._unboxed = None  # to search the whole picture afresh
 
     def hidden(self, own_shares: Floats) -> tuple[bool, bool]:
         """Whether most of the breathing lies in an ignored box, and whether outside the watched one."""

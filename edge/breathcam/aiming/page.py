@@ -5,16 +5,20 @@ import math
 import time
 from typing import TYPE_CHECKING
 
+from breathcam.aiming.advice import LEAST_SHARE
 from breathcam.aiming.drawing import Drawing
 from breathcam.aiming.glimpse import Glimpse
 from breathcam.aiming.lookout import Lookout
+from breathcam.aiming.proposal import Proposer, is_one_patch
 from breathcam.aiming.stirring import Stirring
 from breathcam.config.schema import AimConfig, Config
-from breathcam.frame import Frame, Grey
-from breathcam.monitor import Breath, Line, Monitor, Reading, State
+from breathcam.frame import WHOLE, Frame, Grey, Region
+from breathcam.hub.topics import Cause
+from breathcam.monitor import Breath, Insight, Line, Monitor, Reading, State
 
 if TYPE_CHECKING:
     from breathcam.aiming.site import Site
+    from breathcam.service.loop import Service
 
 # Every second frame at 10 a second: smooth enough to aim by.
 GLIMPSE_SECONDS = 0.15
@@ -25,16 +29,17 @@ log = logging.getLogger(__name__)
 class Page:
     """Make it, and call `after_turn`, on the frame loop's thread. One other thread may open and close it.
 
-    `preview` says that no service stands behind it, so that no alarm is sent.
+    With no service behind it, it is a preview: never armed, and without an alarm.
     """
 
-    def __init__(self, config: Config, monitor: Monitor, *, preview: bool = False) -> None:
-        self._config, self._monitor, self._preview = config, monitor, preview
+    def __init__(self, config: Config, monitor: Monitor, service: "Service | None" = None) -> None:
+        self._config, self._monitor, self._service = config, monitor, service
         self._drawing = Drawing(config)
         self._drawing.settle()
         self._site: Site | None = None
         self._forget()
         self._apply_boxes()
+        self._boxes_untried = False  # changed, and no breath seen since
 
     @property
     def is_open(self) -> bool:
@@ -45,7 +50,7 @@ class Page:
         from breathcam.aiming.site import Site  # most runs never need a web server
 
         self.close()
-        self._site = site = Site(aim, self._config, self._drawing, preview=self._preview)
+        self._site = site = Site(aim, self._config, self._drawing, self._service.send if self._service else None)
         log.info("The aiming page is open for %g min, on port %d", aim.minutes, site.server.port)
         return site.server.port, site.server.token
 
@@ -61,6 +66,7 @@ class Page:
         try:
             if self._drawing.boxes is not self._applied:
                 self._apply_boxes()
+                self._boxes_untried = True
             if site.is_open:
                 self._show(site, frame, lines)
             elif self._state is not None:
@@ -72,7 +78,7 @@ class Page:
 
     def _forget(self) -> None:
         self._picture: Grey | None = None
-        self._stirring, self._lookout = Stirring(), Lookout(self._monitor)
+        self._stirring, self._lookout, self._proposer = Stirring(), Lookout(self._monitor), Proposer()
         self._reading: Reading | None = None
         self._state: State | None = None
         self._since = self._shown_at = self._breath_at = -math.inf
@@ -89,33 +95,49 @@ class Page:
             self._state, self._since, self._reading = monitor.state, now, None
         self._reading = next((line for line in reversed(lines) if isinstance(line, Reading)), self._reading)
         if any(isinstance(line, Breath) for line in lines):
-            self._breath_at = now
+            self._breath_at, self._boxes_untried = now, False
         if frame is not None:
             self._picture = frame.grey
             self._stirring.feed(frame)
             self._lookout.feed()
-        if now - self._shown_at < GLIMPSE_SECONDS:
-            return
-        self._shown_at, insight = now, self._stirring.confirm(monitor.insight())
+        if now - self._shown_at >= GLIMPSE_SECONDS:
+            self._shown_at = now
+            site.show(self._glimpse(now))
+
+    def _glimpse(self, now: float) -> Glimpse:
+        monitor, service, reading = self._monitor, self._service, self._reading
+        insight = self._stirring.sift(monitor.insight(), two_chests=monitor.two_chests)
         if monitor.state is State.PAUSED or insight.fault == "no_frames":
             self._picture = None
-        picture = None if self._picture is None else self._picture.copy()
-        reading = self._reading
         rate, quality, why = (reading.rate, reading.quality, reading.why) if reading else (None, 0, None)
-        ignored, outside = self._lookout.hidden(insight.breathing)
-        site.show(
-            Glimpse(
-                picture,
-                insight,
-                monitor.state,
-                state_seconds=now - self._since,
-                rate=rate,
-                quality=quality,
-                alarm=monitor.alarm and not self._preview,
-                breath_seconds=now - self._breath_at,
-                why=why,
-                armed=monitor.armed and not self._preview,
-                ignored=ignored,
-                outside=outside,
-            )
+        hidden = self._lookout.hidden(insight.breathing)
+        # Boxes that hold a guarded sleeper are right, whoever else breathes outside them.
+        ignored, outside = hidden if self._boxes_untried or not monitor.armed else (False, False)
+        return Glimpse(
+            None if self._picture is None else self._picture.copy(),
+            insight,
+            monitor.state,
+            state_seconds=now - self._since,
+            rate=rate,
+            quality=quality,
+            cause=service.status.cause if service else Cause.NONE,
+            breath_seconds=now - self._breath_at,
+            why=why,
+            armed=monitor.armed and service is not None,
+            reaches=service.reaches if service else None,
+            bed=monitor.bed,
+            two_chests=monitor.two_chests,
+            proposals=self._proposals(insight),
+            ignored=ignored,
+            outside=outside,
         )
+
+    def _proposals(self, insight: Insight) -> tuple[Region, ...]:
+        monitor, chest = self._monitor, insight.breathing >= LEAST_SHARE
+        if not chest.any():
+            chests = []
+        elif monitor.two_chests:  # both or neither: one box would be a guess
+            chests = [chest, insight.other_motion] if is_one_patch(insight.other_motion) else []
+        else:
+            chests = [] if monitor.bed_drawn else [chest]
+        return self._proposer.propose(chests, monitor.settings.roi or WHOLE)

@@ -18,7 +18,7 @@ class Preview:
     def __init__(self, config: Config, source: Source) -> None:
         self._config, self._monitor = config, Monitor(config.settings)
         self._watcher = Watcher(self._monitor, source)
-        self.page = Page(config, self._monitor, preview=True)
+        self.page = Page(config, self._monitor)
         self._stopped = False
 
     def stop(self) -> None:
@@ -41,7 +41,7 @@ class Preview:
         while self.page.is_open and not self._stopped:
             frame = self._watcher.wait_for_frame()
             # Whoever moves the camera loses the sleeper, and has no hub from which to start the search afresh.
-            commands = [Command.ACKNOWLEDGE] if self._monitor.state is State.LOST else []
+            commands = [Command.PAUSE, Command.RESUME] if self._monitor.state is State.LOST else []
             self.page.after_turn(frame, self._watcher.digest(frame, commands))
             if self._watcher.wedged and self._monitor.state is State.BLIND:
                 return Ending.WEDGED, "the camera has stalled. Run this again"

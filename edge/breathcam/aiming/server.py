@@ -24,7 +24,7 @@ TOKEN_BYTES = 16
 MAX_CONNECTIONS, MAX_CONNECTIONS_EACH = 24, 8
 # For the whole request, however slowly it trickles in, and again for the whole answer.
 PATIENCE_SECONDS = 5
-# Head and body. The most boxes that may be drawn take 2 kB; the rest is room for other programs' cookies.
+# Head and body. The largest change of the boxes takes 4 kB; the rest is room for other programs' cookies.
 MAX_REQUEST_BYTES = 16384
 # How soon the port is let go after the page closes.
 POLL_SECONDS = 0.1
@@ -76,18 +76,23 @@ class Server(socketserver.ThreadingTCPServer):
         self.site = site
         self.port: int = self.socket.getsockname()[1]
         self.token = secrets.token_urlsafe(TOKEN_BYTES)
-        self._closes_at = time.monotonic() + 60 * aim.minutes
+        self._closes_at, self._expired = time.monotonic() + 60 * aim.minutes, False
         self._visitors: dict[object, str] = {}
         self._thread = threading.Thread(target=self._serve, name="aim", daemon=True)
         self._thread.start()
 
     @property
     def seconds_left(self) -> float:
-        return max(0, self._closes_at - time.monotonic())
+        return 0 if self._expired else max(0, self._closes_at - time.monotonic())
+
+    def stay_open(self, seconds: float) -> None:
+        """For at least so long, unless it has closed already or is told to."""
+        if 0 < self.seconds_left < seconds:
+            self._closes_at = time.monotonic() + seconds
 
     def expire(self) -> None:
         """Refuse everyone from now on. Never waits."""
-        self._closes_at = 0
+        self._expired = True
 
     def join(self) -> None:
         """Wait until the port is free."""

@@ -3,6 +3,7 @@
 import json
 import threading
 import time
+from collections.abc import Callable
 from http import HTTPStatus
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from breathcam.aiming.server import Answer, Server
 from breathcam.aiming.view import describe
 from breathcam.config.schema import AimConfig, Config
 from breathcam.dsp.tiles import Grid
+from breathcam.monitor import Command
 
 FILES = {
     "": ("index.html", "text/html"),
@@ -22,12 +24,19 @@ FILES = {
 }
 # The frame loop turns five times a second even without a camera. A glimpse this old must not pass for live.
 STALE_SECONDS = 2
+# How long the page outlasts an alarm: an acknowledged one may come again.
+AFTER_ALARM_SECONDS = 120
 USUAL_GRID = Grid.of((480, 640))
+COMMANDS = (Command.ACKNOWLEDGE, Command.AWAY)
 
 
 class Site:
-    def __init__(self, aim: AimConfig, config: Config, drawing: Drawing, *, preview: bool) -> None:
-        self._config, self._drawing, self._preview = config, drawing, preview
+    """`send` hands a command to the service. A preview has none."""
+
+    def __init__(
+        self, aim: AimConfig, config: Config, drawing: Drawing, send: Callable[[Command], None] | None
+    ) -> None:
+        self._config, self._drawing, self._send = config, drawing, send
         self._latest: tuple[float, Glimpse | None] = (0, None)
         self._described: tuple[Glimpse, dict[str, object]] | None = None
         self._grid = USUAL_GRID
@@ -41,6 +50,8 @@ class Site:
 
     def show(self, glimpse: Glimpse | None) -> None:
         self._latest, self._described = (time.monotonic(), glimpse), None
+        if glimpse and glimpse.alarm:
+            self.server.stay_open(AFTER_ALARM_SECONDS)
 
     def _answer(self, method: str, name: str, body: bytes) -> Answer:
         match method, name:
@@ -51,6 +62,11 @@ class Site:
                 return self._view()
             case "PUT", "boxes":
                 return self._edit(body)
+            case "POST", _ if self._send and name in COMMANDS:
+                self._send(Command(name))
+                return Answer(HTTPStatus.OK)
+            case "POST", "close" if (glimpse := self._latest[1]) and glimpse.alarm:
+                return Answer(HTTPStatus.CONFLICT, "The alarm is on, so the page stays open.\n")
             case "POST", "close":
                 self.server.expire()
                 return Answer(HTTPStatus.OK)
@@ -65,17 +81,21 @@ class Site:
                 self._described = described = glimpse, describe(glimpse, self._drawing.boxes.over(self._config))
         if glimpse.usable and glimpse.picture is not None:
             self._grid = Grid.of(glimpse.picture.shape)
-        about = {"name": self._config.name, "preview": self._preview, "seconds_left": round(self.server.seconds_left)}
+        about = {"name": self._config.name, "preview": not self._send, "seconds_left": round(self.server.seconds_left)}
         return _as_json(described[1] | about | {"boxes": self._boxes()})
 
     def _edit(self, body: bytes) -> Answer:
+        """`was`, if given, is what the sender saw drawn: a change is never made over one that it has not seen."""
         try:
-            boxes = Boxes.read(json.loads(body))
+            boxes = Boxes.read(fields := json.loads(body))
+            was = Boxes.read(fields["was"]) if "was" in fields else None
         except (ValueError, RecursionError) as error:
             return Answer(HTTPStatus.BAD_REQUEST, f"Those boxes cannot be used: {error}.\n")
         if not boxes.over(self._config).watched(self._grid).any():
             return Answer(HTTPStatus.BAD_REQUEST, "That would leave nothing to watch, so nothing has changed.\n")
         with self._editing:
+            if was and was != self._drawing.boxes:
+                return Answer(HTTPStatus.CONFLICT, "Another phone has just changed the boxes. Try again.\n")
             self._drawing.keep(boxes)
             return _as_json(self._boxes())
 

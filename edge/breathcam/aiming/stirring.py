@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from breathcam.dsp.arrays import Floats
-from breathcam.dsp.tiles import Grid
+from breathcam.dsp.tiles import TILE, Grid, Mask
 from breathcam.frame import Frame
 from breathcam.monitor import Insight
 
@@ -50,11 +50,21 @@ class Stirring:
         stirred = changed.reshape(grid.rows, CELLS, grid.columns, CELLS).mean(axis=(1, 3)) >= CELL_SHARE
         self._habit += (stirred.ravel() - self._habit) / LOOKS
 
-    def confirm(self, insight: Insight) -> Insight:
-        """Keeps only the other motion that can be seen, and that is not joined to the breathing place."""
+    def sift(self, insight: Insight, *, two_chests: bool) -> Insight:
+        """With only the other motion that is worth showing."""
+        suspects, visible = insight.other_motion, self._visible(insight)
+        if not two_chests:
+            return replace(insight, other_motion=visible)
+        # The second chest is among the suspects, and seldom moves enough to be seen. A toy does.
+        grid = Grid(suspects.shape[0], suspects.shape[1], TILE)
+        faint = suspects & ~grid.joined_to(visible.ravel(), suspects.ravel()).reshape(grid.shape)
+        return replace(insight, other_motion=faint) if faint.any() else insight
+
+    def _visible(self, insight: Insight) -> Mask:
+        """The other motion that can be seen, and that is not joined to the breathing place."""
         grid, suspects = self._grid, insight.other_motion
         if grid is None or grid.shape != suspects.shape:
-            return replace(insight, other_motion=np.zeros_like(suspects))
+            return np.zeros_like(suspects)
         seen, breathing = self._habit > LOOK_SHARE, insight.breathing.ravel() > 0
         sleeper = grid.joined_to(breathing, grid.around(seen, 1) | breathing)
-        return replace(insight, other_motion=suspects & (seen & ~sleeper).reshape(grid.shape))
+        return suspects & (seen & ~sleeper).reshape(grid.shape)

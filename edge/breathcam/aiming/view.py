@@ -6,8 +6,8 @@ from dataclasses import asdict, replace
 import cv2
 import numpy as np
 
-from breathcam.aiming.advice import LEAST_SHARE, advise, guard_words, headline, quality_word
-from breathcam.aiming.boxes import Boxes
+from breathcam.aiming.advice import LEAST_SHARE, advise, bed_words, guard_words, headline, quality_word, reach_words
+from breathcam.aiming.boxes import Boxes, as_list
 from breathcam.aiming.glimpse import Glimpse
 from breathcam.dsp.tiles import TILE, Grid
 from breathcam.frame import Grey
@@ -27,13 +27,21 @@ def describe(glimpse: Glimpse, boxes: Boxes) -> dict[str, object]:
         "state": glimpse.state,
         "tone": tone,
         "headline": words,
+        "alarm": glimpse.alarm,
         "armed": glimpse.armed,
         "guard": guard_words(glimpse),
+        "reaches": glimpse.reaches,
+        "reach": reach_words(glimpse),
+        "bed": glimpse.bed,
+        "bed_step": bed_words(glimpse, boxes.roi),
+        "two_chests": glimpse.two_chests,
+        "proposals": [as_list(box) for box in glimpse.proposals if glimpse.usable],
         "rate": round(glimpse.rate) if glimpse.breathing and glimpse.rate is not None else None,
         "quality": glimpse.quality if glimpse.breathing else 0,
         "quality_word": quality_word(glimpse),
         "advice": [asdict(tip) for tip in advise(glimpse, boxes.roi)],
-        "picture": None if glimpse.picture is None else _as_url(glimpse.picture),
+        # An alarm keeps the link alive past its time, and that must not keep the bed on show.
+        "picture": None if glimpse.picture is None or glimpse.alarm else _as_url(glimpse.picture),
         "grid": insight.breathing.shape,
         "breathing": [[*tile, round(float(insight.breathing[*tile]), 2)] for tile in np.argwhere(shown).tolist()],
         "other_motion": np.argwhere(insight.other_motion & glimpse.usable).tolist(),
