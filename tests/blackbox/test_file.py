@@ -22,6 +22,7 @@ from breathcam.errors import InputError
 from breathcam.frame import Region
 from breathcam.measuring.measurement import Measurement
 from breathcam.monitor import Command, Event, EventKind, Reading, Saved, Timing
+from breathcam.monitor.bed_look import Look
 
 LABEL = Label("adult", "pic", Timing(apnea_seconds=12), EventKind.APNEA_START, 101, "2026-01-02T03:04:05+00:00")
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
@@ -49,7 +50,7 @@ def reel(seed=0, frames=3, shape=(2, 3)):
         )
         for n in range(frames)
     ]
-    saved = Saved(armed=True, breathless_for=2.5)
+    saved = Saved(armed=True, breathless_for=2.5, looks=(Look(*shape, rng.bytes(grid.count)),))
     roi, ignore = Region(0, 0, 0.5, 1), (Region(0.1, 0.2, 0.3, 0.4),)
     return Reel(100, saved, roi, ignore, 104, measurements, [Command.TEST], Saved(armed=True, alarm=True))
 

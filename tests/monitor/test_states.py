@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from breathcam.monitor import Command, Saved, State, Timing
-from breathcam.monitor.states import Evidence, StateTable
+from breathcam.monitor.states import BedSigns, Evidence, StateTable
 
 LIMIT = 20
 
@@ -48,6 +48,7 @@ class Night:
                 inhaling=what == "inhale",
                 last_breath=self.last_breath - self.started,
             ),
+            BedSigns(calm=what != "move", attended=what == "visit"),
         )
 
     @property
@@ -79,6 +80,7 @@ def test_nobody_is_expected_until_breathing_is_found():
         ("dark", "camera_fault", ("blind", True, True)),
         ("pause", "user", ("paused", False, False)),
         ("acknowledge", "user", ("searching", False, False)),
+        ("away", "user", ("searching", False, False)),
     ],
 )
 def test_every_way_out_of_apnea_is_announced(night, what, reason, then):
@@ -153,6 +155,55 @@ def test_acknowledging_a_blind_monitor_leaves_it_blind(night):
     assert night.now == ("blind", False, False)
 
 
+@pytest.mark.parametrize(("sight", "state"), [("still", "lost"), ("dark", "blind")])
+def test_an_acknowledged_alarm_comes_again_and_again_also_across_a_restart(night, sight, state):
+    night.step(sight, 30)
+    for _ in range(2):
+        night.step("acknowledge"), night.step(sight, 50), night.step("restart"), night.step(sight, 39)
+        assert (night.table.alarm, night.table.bed) == (False, "occupied")
+        assert night.step(sight) == [(night.t, "signal_lost", "still")]
+        assert night.now == (state, True, True)
+
+
+@pytest.mark.parametrize(
+    ("steps", "events"),
+    [
+        (["acknowledge", "away"], []),
+        (["acknowledge", "pause"], []),
+        (["acknowledge", "visit"], ["unguarded"]),
+        (["visit", "acknowledge"], ["unguarded"]),
+    ],
+)
+def test_what_ends_an_alarm_for_good(night, steps, events):
+    night.step("still", 30)
+    for step in steps:
+        night.step(step)
+    assert [event for _, event, _ in night.step("still", 600)] == events
+    assert not night.table.alarm
+
+
+def test_a_restless_sleeper_is_guarded_again_after_an_acknowledged_alarm(night):
+    assert night.step("move", 300) == [(310, "signal_lost", "restless")]
+    night.step("acknowledge")
+    assert night.step("move", 100) == []
+    assert night.step("still", 40) == [(441, "signal_lost", "still")]
+
+
+@pytest.mark.parametrize("sight", ["still", "dark"])
+def test_a_pause_that_runs_out_with_no_breathing_is_unguarded_once(sight):
+    night = Night(pause_seconds=60)
+    steps = ("pause", 1), (sight, 100), ("restart", 1), (sight, 100), ("restart", 1), (sight, 300)
+    assert [t for step in steps for t, event, _ in night.step(*step) if event == "unguarded"] == [180]
+    assert not night.table.alarm
+
+
+def test_away_ends_a_pause_and_it_arms_again_by_itself(night):
+    night.step("pause"), night.step("away"), night.step("restart")
+    assert (night.step("still", 300), night.table.bed) == ([], "empty")
+    assert night.step("breathe") == [(311, "signal_found", None)]
+    assert night.table.bed == "occupied"
+
+
 def test_commands_without_a_row_do_nothing(night):
     assert night.step("acknowledge") + night.step("resume") == []
     assert night.now == ("breathing", True, False)
@@ -168,22 +219,23 @@ def test_a_pause_runs_out_across_a_restart(pause_seconds, then):
     assert night.table.state == then
 
 
-SIGHTS = ["breathe", "still", "inhale", "repeat", "move", "dark"]
+SIGHTS = ["breathe", "still", "inhale", "repeat", "move", "dark", "visit"]
 STEPS = st.tuples(st.sampled_from([*SIGHTS, *SIGHTS, "restart", *Command]), st.sampled_from([1, 2, 7, 9, 25, 70]))
 
 
 @settings(max_examples=300, derandomize=True, deadline=None)
 @given(st.lists(STEPS, min_size=1, max_size=8), st.lists(STEPS, min_size=1, max_size=5))
 def test_an_armed_monitor_never_falls_silent_and_only_breathing_or_the_user_clears_the_alarm(opening, refrain):
-    night, apneas = Night(start_seconds=20), 0
+    night, apneas, acknowledged = Night(start_seconds=20), 0, 0
     steps = [("breathe", 3), *opening, *refrain * (1 + 330 // sum(seconds for _, seconds in refrain))]
     for what, seconds in steps:
         for _ in range(seconds if what in SIGHTS else 1):
             had_alarm = night.table.alarm
             kinds = [kind for _, kind, _ in night.step(what)]
             state, armed, alarm = night.now
-            if armed and not alarm:
-                assert night.t - night.last_breath <= 300
+            acknowledged = night.t if "acknowledged" in kinds else acknowledged
+            if night.table.guarding and not alarm:
+                assert night.t - max(night.last_breath, acknowledged) <= 300
             if had_alarm and not alarm:
                 assert what in ("breathe", "acknowledge", "pause", "away")
             assert alarm or state not in ("apnea", "lost")

@@ -1,6 +1,7 @@
 import pytest
 
 from breathcam.hub.topics import Cause
+from breathcam.monitor.bed_look import Look
 from breathcam.monitor.lines import Event, EventKind
 from breathcam.monitor.settings import Saved, Timing
 from breathcam.service.record import Record, alarm_cause, worth_writing
@@ -28,6 +29,14 @@ def test_a_service_that_lives_only_seconds_still_counts_them():
     assert writes(lambda t: Saved(armed=True, breathless_for=100 + t), 5, uptime=0) == 2
 
 
+def test_a_wait_is_saved_in_steps():
+    assert writes(lambda t: Saved(acknowledged=True, waited_for=t), 90) == 6
+
+
+def test_a_look_is_written_when_it_is_taught_and_not_again():
+    assert writes(lambda t: Saved(empty=True, looks=(Look(2, 2, bytes(4)),) * (t > 8)), 3600) == 1
+
+
 def test_returned_breathing_clears_the_saved_time():
     assert worth_writing(Record(Saved(armed=True, breathless_for=15)), Record(Saved(armed=True)), Timing(), 1000)
 
@@ -37,7 +46,7 @@ def test_a_pause_is_saved_in_steps_and_only_if_it_can_run_out(pause_seconds, exp
     assert writes(lambda t: Saved(paused=True, paused_for=t), 3600, Timing(pause_seconds=pause_seconds)) == expected
 
 
-@pytest.mark.parametrize("flag", ["armed", "alarm", "apnea", "paused"])
+@pytest.mark.parametrize("flag", ["armed", "alarm", "apnea", "paused", "empty", "acknowledged", "expected"])
 def test_a_flag_is_written_at_once(flag):
     assert worth_writing(Record(), Record(Saved(**{flag: True})), Timing(), 1000)
 

@@ -2,8 +2,10 @@
 
 import json
 import resource
+import shutil
 import sqlite3
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -11,6 +13,7 @@ from hypothesis import strategies as st
 
 from breathcam.hub.outbox import Letter
 from breathcam.hub.topics import Cause
+from breathcam.monitor.bed_look import Look
 from breathcam.monitor.settings import Saved
 from breathcam.service import database
 from breathcam.service import store as store_module
@@ -20,6 +23,7 @@ from tests.support.broker import PATIENCE_SECONDS, wait_until
 
 ALARM = Record(Saved(armed=True, alarm=True, apnea=True, breathless_for=21.5), Cause.APNEA)
 LETTERS = [Letter(name, json.dumps({"id": name})) for name in "zebra"]
+LOOKS = Look(2, 3, bytes(range(250, 256))), Look(15, 20, bytes(300))
 
 
 @pytest.fixture
@@ -58,6 +62,28 @@ def test_state_and_unsent_events_come_back_in_order(path):
     assert database.load(path) == (ALARM, LETTERS[1:])
 
 
+def test_a_file_from_before_the_bed_was_known_opens_whole(path):
+    """Both releases of format 1 write these very bytes."""
+    shutil.copy(Path(__file__).with_name("released.sqlite3"), path)
+    with running(path) as store:
+        assert (store.record, store.outbox.oldest(), store.fault) == (ALARM, LETTERS, False)
+        store.keep(taught := Record(Saved(acknowledged=True, waited_for=15, looks=LOOKS)))
+    assert database.load(path) == (taught, LETTERS)
+
+
+def test_looks_outlive_a_source_that_has_played_to_its_end(path):
+    with running(path) as store:
+        store.keep(Record(Saved(armed=True, looks=LOOKS)))
+        store.keep(Record())
+    assert database.load(path)[0] == Record(Saved(looks=LOOKS))
+
+
+def test_a_look_of_a_later_version_is_left_out_and_the_rest_is_kept(path):
+    database.save(path, Record(Saved(armed=True, looks=LOOKS)), [], ())
+    execute(path, "UPDATE state SET record = replace(record, '[1, 2, 3,', '[2, 2, 3,')")
+    assert database.load(path)[0] == Record(Saved(armed=True, looks=LOOKS[1:]))
+
+
 @pytest.mark.parametrize(
     "damage",
     [
@@ -69,6 +95,7 @@ def test_state_and_unsent_events_come_back_in_order(path):
         lambda path: execute(path, "UPDATE state SET record = '[]'"),
         lambda path: execute(path, """UPDATE state SET record = '{"cause": "none", "paused_for": NaN}'"""),
         lambda path: execute(path, """UPDATE state SET record = '{"cause": "none", "paused": "no"}'"""),
+        lambda path: execute(path, """UPDATE state SET record = '{"cause": "none", "looks": [[1, 2, 2, "AA=="]]}'"""),
         lambda path: execute(path, "UPDATE outbox SET payload = 'x'"),
     ],
 )

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, astuple, dataclass, field
+from dataclasses import astuple, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from breathcam.dsp.tiles import TILE, Grid
 from breathcam.frame import Region
 from breathcam.measuring.measurement import Measurement
 from breathcam.monitor import Command, Saved
+from breathcam.monitor.saved_json import decode_saved, encode_saved
 
 # Tiles in the widest picture that a source gives: 8192 by 299 pixels.
 MOST_TILES = 512 * 18
@@ -39,11 +40,11 @@ def pack(reel: Reel) -> bytes:
     facts = {
         "start": reel.start,
         "until": reel.until,
-        "saved": asdict(reel.saved),
+        "saved": encode_saved(reel.saved),
         "roi": reel.roi and astuple(reel.roi),
         "ignore": [astuple(region) for region in reel.ignore],
         "commands": reel.commands,
-        "inherited": reel.inherited and asdict(reel.inherited),
+        "inherited": reel.inherited and encode_saved(reel.inherited),
         "grid": astuple(frames[0].grid) if frames else None,
         "frames": [[m.t, m.fresh, m.changed is not None, m.brightness, m.detailed, *m.shake.tolist()] for m in frames],
         "sharpness": [m.sharpness for m in frames],
@@ -64,10 +65,10 @@ def unpack(data: bytes) -> Reel:
     line, _, rest = data.partition(b"\n")
     facts = json.loads(line)
     roi, ignore = facts["roi"] and Region(*facts["roi"]), tuple(Region(*box) for box in facts["ignore"])
-    reel = Reel(seconds(facts["start"]), _saved(facts["saved"]), roi or None, ignore, seconds(facts["until"]))
+    reel = Reel(seconds(facts["start"]), decode_saved(facts["saved"]), roi or None, ignore, seconds(facts["until"]))
     reel.commands = [Command(command) for command in facts["commands"]]
     if inherited := facts.get("inherited"):  # older recordings lack the key
-        reel.inherited = _saved(inherited)
+        reel.inherited = decode_saved(inherited)
     if frames := facts["frames"]:
         grid = Grid(*map(int, facts["grid"]))
         if not (min(grid.shape) >= 2 and grid.count <= MOST_TILES and grid.tile in (TILE, TILE // 2)):
@@ -85,11 +86,6 @@ def seconds(value: Any) -> float:
     if not math.isfinite(number := float(value)):
         raise ValueError("not a time")
     return number
-
-
-def _saved(stored: dict[str, Any]) -> Saved:
-    flags = {name: type(getattr(Saved(), name)) is bool for name in asdict(Saved())}
-    return Saved(**{name: bool(value) if flags[name] else seconds(value) for name, value in stored.items()})  # type: ignore[arg-type]
 
 
 def _shuffled(table: NDArray[np.int32]) -> bytes:

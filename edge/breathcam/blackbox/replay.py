@@ -26,9 +26,9 @@ class Replay:
         # The other methods need the frames, but are measured as `pyramid` is.
         estimator = label.estimator if label.estimator in TRACKED else TRACKED[0]
         self.settings = Settings(label.profile, estimator, first.roi, first.ignore, label.timing)
-        saved = replace(
-            first.saved, apnea=False, breathless_for=max(first.saved.breathless_for - (first.start - self._origin), 0)
-        )
+        early = first.start - self._origin
+        breathless, waited = (max(spent - early, 0) for spent in (first.saved.breathless_for, first.saved.waited_for))
+        saved = replace(first.saved, apnea=False, breathless_for=breathless, waited_for=waited)
         self.monitor = Monitor(self.settings, saved)
 
     def lines(self) -> Iterator[list[Line]]:

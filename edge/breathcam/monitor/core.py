@@ -9,6 +9,7 @@ from breathcam.estimators.why import Why
 from breathcam.frame import Frame, Region
 from breathcam.measuring.measurement import LONGEST_GAP, Measurement
 from breathcam.measuring.measurer import Measurer
+from breathcam.monitor.bed import BedWatch
 from breathcam.monitor.insight import Insight
 from breathcam.monitor.lines import Bed, Breath, Line, Reading, State
 from breathcam.monitor.liveness import Liveness
@@ -28,6 +29,7 @@ class Monitor:
         self._settings = settings
         self.apnea_seconds = settings.apnea_seconds
         self._table = StateTable(settings.timing, self.apnea_seconds, saved)
+        self._bed = BedWatch(settings, saved.looks)
         self._pauses = PauseFinder(self.apnea_seconds)
         self._watch: Watch | None = None
         self._liveness: Liveness | None = None
@@ -86,7 +88,7 @@ class Monitor:
     @property
     def saved(self) -> Saved:
         """What to hand to the next monitor after a restart."""
-        return self._table.saved
+        return replace(self._table.saved, looks=self._bed.looks)
 
     def feed(self, frame: Frame) -> list[Line]:
         """Take the next frame. One that is no newer than the last is ignored."""
@@ -106,10 +108,13 @@ class Monitor:
         return lines + self._wait(t)
 
     def command(self, command: Command) -> list[Line]:
-        was_armed = self.armed
+        was_guarding = self._table.guarding
         lines: list[Line] = [*self._table.command(command)]
-        if self.state is State.PAUSED or (was_armed and not self.armed):
-            self._watch = self._measurer = None  # the next sleeper may lie anywhere
+        if self.state is State.PAUSED or (was_guarding and not self._table.guarding):
+            self._release()
+            self._measurer = None
+        if command is Command.AWAY:
+            self._bed.teach(self._t)
         return lines
 
     def inherit(self, saved: Saved) -> list[Line]:
@@ -118,6 +123,7 @@ class Monitor:
 
     def set_regions(self, roi: Region | None, ignore: tuple[Region, ...]) -> None:
         self._settings = replace(self._settings, roi=roi, ignore=ignore)
+        self._bed.watch(self._bed.grid, self._settings)
         if self._watch:
             self._watch.set_regions(roi, ignore)
 
@@ -157,15 +163,26 @@ class Monitor:
             self._watch = Watch(self._settings, measurement.grid)
         if self._liveness is None or self._liveness.grid != measurement.grid:
             self._liveness = Liveness(measurement.grid)
+        if self._bed.grid != measurement.grid:
+            self._bed.watch(measurement.grid, self._settings)
         unusable = self._watch.picture.fault(measurement)
         self._fault = self._liveness.fault(measurement, unusable)
         if self._fault:
             return [*self._table.wait(self._t, self._fault)]
-        evidence, shown = self._watch.examine(measurement, frame, was_blind=self.state is State.BLIND)
-        lines: list[Line] = [*self._table.see(self._t, evidence), *self._pauses.see(self._t, shown)]
+        watch, table, was_guarding = self._watch, self._table, self._table.guarding
+        evidence, shown = watch.examine(measurement, frame, was_blind=self.state is State.BLIND)
+        breathing = watch.guarded if evidence.breathing else []
+        signs = self._bed.see(measurement, breathing, chest=watch.chest_may_show, empty=self.bed is Bed.EMPTY)
+        lines: list[Line] = [*table.see(self._t, evidence, signs), *self._pauses.see(self._t, shown)]
+        if was_guarding and not table.guarding:
+            self._release()
         if shown and self.state is State.BREATHING:
             lines += [Breath(round(t, 2)) for t in shown.breaths]
         return lines
+
+    def _release(self) -> None:
+        self._watch = None  # the next sleeper may lie anywhere
+        self._bed.release()
 
     def _pass_seconds_before(self, t: float) -> list[Line]:
         lines: list[Line] = []

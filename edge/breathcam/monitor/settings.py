@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from breathcam.frame import Region
+from breathcam.monitor.bed_look import Look
 from breathcam.profiles import PROFILES
 
 
@@ -41,3 +42,8 @@ class Saved:
     paused: bool = False
     paused_for: float = 0  # seconds of the pause already spent
     breathless_for: float = 0  # seconds since the last breath, while armed and not in `breathing`
+    empty: bool = False  # the bed is
+    acknowledged: bool = False  # an alarm was, and nobody has come to the bed
+    expected: bool = False  # someone may be in the bed, and `unguarded` is yet to be said
+    waited_for: float = 0  # seconds already spent on either of those two
+    looks: tuple[Look, ...] = ()  # of the empty bed, as taught

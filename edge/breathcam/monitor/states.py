@@ -2,12 +2,20 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from math import inf
 
 from breathcam.monitor.lines import Bed, Event, EventKind, State
 from breathcam.monitor.settings import Saved, Timing
 
 # Seconds that an alarm may wait for a movement to prove itself a breath.
 INHALATION_SECONDS = 2.0
+# Seconds after which an acknowledged alarm comes again, if nobody has come to the bed.
+ACKNOWLEDGED_SECONDS = 90
+# Seconds of calm without breathing after which someone who may be in bed is unguarded; and the share at which motion
+# counts towards them, since a bed may never be calm.
+UNGUARDED_SECONDS, MOTION_COUNTS = 120, 0.25
+# Of the time for finding the sleeper again, the share that is spent on it even though the bed looks empty.
+EMPTY_AFTER = 0.8
 
 
 class Command(StrEnum):
@@ -31,6 +39,17 @@ class Evidence:
     last_breath: float = 0
 
 
+@dataclass(frozen=True, slots=True)
+class BedSigns:
+    """What one usable frame showed of the bed."""
+
+    calm: bool = True
+    attended: bool = False  # someone has come to it, and moves there
+    taken: bool = False  # since the last breath motion has crossed its edge, and it looks otherwise than before
+    empty: bool = False  # it looks like a taught empty bed, and no chest shows
+    filled: bool = False  # someone may just have been put there
+
+
 class StateTable:
     """Time is passed in, and never goes back."""
 
@@ -40,7 +59,13 @@ class StateTable:
         self.armed = (saved.armed or saved.alarm) and not saved.paused
         self.alarm = saved.alarm and not saved.paused
         self.state = State.PAUSED if saved.paused else self._looking()
-        self.bed = Bed.OCCUPIED if self.armed else Bed.UNKNOWN
+        idle = not (self.armed or saved.paused)
+        self._empty, self._acknowledged, self._expected = (
+            idle and flag for flag in (saved.empty, saved.acknowledged, saved.expected)
+        )
+        self._waited = saved.waited_for if self._acknowledged or self._expected else 0
+        self._came = self._taken = False  # someone to the bed since the alarm began; and see `BedSigns`
+        self._last_moved = -inf
         self._t = 0.0
         self._entered = -saved.paused_for if saved.paused else 0.0
         self._last_breath = self._apnea_since = -saved.breathless_for
@@ -50,6 +75,15 @@ class StateTable:
         if saved.apnea:
             # The restart took the picture away, and every way out of apnea is announced.
             self._say(EventKind.APNEA_END, "camera_fault", timed=True)
+
+    @property
+    def guarding(self) -> bool:
+        """An alarm can come for the sleeper who was last seen."""
+        return self.armed or self._acknowledged
+
+    @property
+    def bed(self) -> Bed:
+        return Bed.OCCUPIED if self.guarding else Bed.EMPTY if self._empty else Bed.UNKNOWN
 
     @property
     def saved(self) -> Saved:
@@ -62,15 +96,20 @@ class StateTable:
             paused=paused,
             paused_for=self._t - self._entered if paused and self._timing.pause_seconds else 0,
             breathless_for=min(self._t - self._last_breath, self._timing.restless_seconds) if counting else 0,
+            empty=self._empty,
+            acknowledged=self._acknowledged,
+            expected=self._expected,
+            waited_for=self._waited,
         )
 
-    def see(self, t: float, evidence: Evidence) -> list[Event]:
+    def see(self, t: float, evidence: Evidence, bed: BedSigns = BedSigns()) -> list[Event]:
         """A usable frame."""
-        self._t = self._last_picture = t
-        self._had_picture = True
+        self._pass_time(t, calm=bed.calm)
+        self._last_picture, self._had_picture = t, True
         overdue = evidence.still_for >= self._apnea_seconds
         moving = evidence.moving and not overdue  # of two sleepers, the graver counts
         breathing = evidence.breathing and not moving and not overdue
+        self._last_moved = t if moving else self._last_moved
         if breathing:
             self._last_breath = max(self._last_breath, evidence.last_breath)
         # Only a fresh picture proves that the camera works, so a fault is never called apnea.
@@ -96,11 +135,12 @@ class StateTable:
                 self._enter(State.BREATHING)
             case State.APNEA if breathing:
                 self._enter(State.BREATHING, apnea_ends_by="breathing")
+        self._see_bed(bed)
         return self._after_time_limits()
 
     def wait(self, t: float, fault: str) -> list[Event]:
         """Time passed without a usable frame, for this reason."""
-        self._t = t
+        self._pass_time(t)
         if self.armed and not (self.alarm or self._had_picture) and t < self._timing.start_seconds:
             self._entered = t  # the camera may still be opening, and the search gets its full time afterwards
         elif self.state not in (State.PAUSED, State.BLIND) and t - self._last_picture >= self._timing.blind_seconds:
@@ -111,19 +151,18 @@ class StateTable:
     def command(self, command: Command) -> list[Event]:
         match command:
             case Command.PAUSE if self.state is not State.PAUSED:
-                self.armed = self.alarm = False
-                self.bed = Bed.UNKNOWN
+                self._disarm()
                 self._enter(State.PAUSED, apnea_ends_by="user")
             case Command.RESUME if self.state is State.PAUSED:
                 self._enter(State.SEARCHING)
             case Command.ACKNOWLEDGE if self.alarm:
-                self.armed = self.alarm = False
+                came = self._came or self._taken
                 self._enter(State.BLIND if self.state is State.BLIND else State.SEARCHING, apnea_ends_by="user")
+                self._disarm(expected=came, acknowledged=not came)
                 self._say(EventKind.ACKNOWLEDGED)
             case Command.AWAY:
-                self.armed = self.alarm = False
-                self.bed = Bed.EMPTY
                 self._enter(State.BLIND if self.state is State.BLIND else State.SEARCHING, apnea_ends_by="user")
+                self._disarm(empty=True)
             case Command.TEST:
                 self._say(EventKind.TEST)
         return self._after_time_limits()
@@ -135,15 +174,45 @@ class StateTable:
                 self._say(EventKind.APNEA_END, "camera_fault", timed=True)
             if not self.armed:
                 self._last_breath = self._t
-            self.armed, self.alarm = True, self.alarm or saved.alarm or self.state is State.BLIND
+            self._arm(alarm=self.alarm or saved.alarm or self.state is State.BLIND)
             if self.state is State.SEARCHING:
                 self._enter(State.REACQUIRING)
         return self._after_time_limits()
 
+    def _see_bed(self, bed: BedSigns) -> None:
+        self._came, self._taken = self.alarm and (self._came or bed.attended), bed.taken
+        searched = self._t - self._entered >= EMPTY_AFTER * self._timing.reacquire_seconds
+        match self.state:
+            case State.REACQUIRING if bed.taken and bed.empty and searched and not self.alarm:
+                self._enter(State.SEARCHING)
+                self._disarm(empty=True)
+                self._say(EventKind.BED_EMPTY)
+            case State.SEARCHING if self._acknowledged:
+                if bed.attended or bed.taken:
+                    self._disarm(expected=True)
+            case State.SEARCHING if bed.empty:
+                self._disarm(empty=True)
+            case State.SEARCHING if bed.filled and not self._expected:
+                self._disarm(expected=True)
+
     def _after_time_limits(self) -> list[Event]:
         timing, spent = self._timing, self._t - self._entered
         restless = self._t - self._last_breath >= timing.restless_seconds
+        unattended = self._acknowledged and self._waited >= ACKNOWLEDGED_SECONDS
         match self.state:
+            case State.SEARCHING if unattended and self._t - self._last_moved < timing.reacquire_seconds:
+                self._last_breath = (
+                    self._t - ACKNOWLEDGED_SECONDS
+                )  # a sleeper who moves gets the time of a restless one
+                self._arm(alarm=False)
+                self._enter(State.MOTION)
+            case State.SEARCHING | State.BLIND if unattended:
+                self._arm(alarm=True)
+                self._enter(State.BLIND if self.state is State.BLIND else State.LOST)
+                self._say(EventKind.SIGNAL_LOST, "still")
+            case State.SEARCHING | State.BLIND if self._expected and self._waited >= UNGUARDED_SECONDS:
+                self._disarm()
+                self._say(EventKind.UNGUARDED)
             case State.PAUSED if 0 < timing.pause_seconds <= spent:
                 self._enter(State.SEARCHING)
             case State.REACQUIRING if spent >= timing.reacquire_seconds:
@@ -156,6 +225,19 @@ class StateTable:
         events, self._events = self._events, []
         return events
 
+    def _pass_time(self, t: float, *, calm: bool = True) -> None:
+        if self._acknowledged or self._expected:
+            self._waited += (t - self._t) * (1 if calm or self._acknowledged else MOTION_COUNTS)
+        self._t = t
+
+    def _arm(self, *, alarm: bool) -> None:
+        self._disarm()
+        self.armed, self.alarm = True, alarm
+
+    def _disarm(self, *, empty: bool = False, acknowledged: bool = False, expected: bool = False) -> None:
+        self.armed = self.alarm = self._came = False
+        self._empty, self._acknowledged, self._expected, self._waited = empty, acknowledged, expected, 0
+
     def _looking(self) -> State:
         return State.REACQUIRING if self.armed else State.SEARCHING
 
@@ -164,9 +246,10 @@ class StateTable:
             self._say(EventKind.APNEA_END, apnea_ends_by, timed=True)
         if self.state is State.PAUSED:
             self._last_picture = self._t  # the camera gets its full time to open
+            self._disarm(expected=True)  # and anyone may have been put to bed meanwhile
         self.state, self._entered = state, self._t
         if state is State.BREATHING:
-            self.armed, self.alarm, self.bed = True, False, Bed.OCCUPIED
+            self._arm(alarm=False)
         elif state in (State.APNEA, State.LOST, State.BLIND):
             self.alarm = self.armed
 

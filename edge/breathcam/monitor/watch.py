@@ -35,10 +35,15 @@ class Watch:
         self.set_regions(settings.roi, settings.ignore)
         self.why: Why | None = Why.SETTLING
         self.still_for = 0.0
+        self.chest_may_show = False  # whoever's it is, and however faintly
 
     @property
     def two_chests(self) -> bool:
         return self._guard.two_chests
+
+    @property
+    def guarded(self) -> list[Sighting]:
+        return self._guard.sightings
 
     def set_regions(self, roi: Region | None, ignore: tuple[Region, ...]) -> None:
         self._allowed = self.grid.watched(roi, ignore)
@@ -65,6 +70,7 @@ class Watch:
         # A sleeper's motion puts the alarm off for minutes. The camera's is no sign of life.
         shaking = self._mount.shaking(measurement) or gate.rocking.going_on
         self.why = self._why(evidence, findings, shaking=shaking)
+        self.chest_may_show = bool(findings.sightings) or findings.why is Why.TOO_FAINT
         # A movement may take seconds to prove itself a breath.
         self.still_for = min(self.still_for, evidence.still_for) if evidence.inhaling else evidence.still_for
         return replace(evidence, moving=False) if shaking else evidence, next(iter(guard.sightings), None)

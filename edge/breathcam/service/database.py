@@ -1,16 +1,14 @@
 """The state file: one SQLite database a room, with the saved state and the unsent events."""
 
 import json
-import math
 import sqlite3
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import asdict, fields
 from pathlib import Path
 
 from breathcam.hub.outbox import CAPACITY, Letter
 from breathcam.hub.topics import Cause
-from breathcam.monitor.settings import Saved
+from breathcam.monitor.saved_json import decode_saved, encode_saved
 from breathcam.service.record import Record
 
 VERSION = 1
@@ -53,7 +51,7 @@ def save(path: Path, record: Record, letters: Sequence[Letter], gone: Collection
             for table in TABLES:
                 database.execute(table)
             database.execute(f"PRAGMA user_version = {VERSION}")
-        text = json.dumps(asdict(record.saved) | {"cause": record.cause})
+        text = json.dumps(encode_saved(record.saved) | {"cause": record.cause})
         database.execute("INSERT OR REPLACE INTO state VALUES (1, ?)", (text,))
         database.executemany("DELETE FROM outbox WHERE id = ?", [(event_id,) for event_id in gone])
         database.executemany(
@@ -87,12 +85,7 @@ def _has_tables(database: sqlite3.Connection) -> bool:
 
 def _decode_record(text: str) -> Record:
     stored = json.loads(text)
-    values = {field.name: stored[field.name] for field in fields(Saved) if field.name in stored}
-    for name, value in values.items():
-        is_flag = isinstance(getattr(Saved(), name), bool)
-        if is_flag != isinstance(value, bool) or not 0 <= value < math.inf:
-            raise ValueError(name)
-    return Record(Saved(**values), Cause(stored["cause"]))
+    return Record(decode_saved(stored), Cause(stored["cause"]))
 
 
 def _decode_letter(event_id: str, payload: str) -> Letter:

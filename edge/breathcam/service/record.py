@@ -41,18 +41,18 @@ def alarm_cause(before: Cause, alarm: bool, lines: Iterable[Line]) -> Cause:
 
 
 def worth_writing(written: Record, present: Record, timing: Timing, uptime: float) -> bool:
-    """Flags are written at once, the two running times only in steps."""
+    """Flags and looks are written at once, the running times only in steps."""
     if written == present:
         return False
     old, new = written.saved, present.saved
-    if (
-        written.cause != present.cause
-        or replace(old, paused_for=new.paused_for, breathless_for=new.breathless_for) != new
-    ):
+    retimed = replace(old, paused_for=new.paused_for, breathless_for=new.breathless_for, waited_for=new.waited_for)
+    if written.cause != present.cause or retimed != new:
         return True
-    if new.paused_for < old.paused_for or new.breathless_for < old.breathless_for:
+    if new.paused_for < old.paused_for or new.breathless_for < old.breathless_for or new.waited_for < old.waited_for:
         return True
     if timing.pause_seconds and new.paused_for - old.paused_for >= timing.pause_seconds / PAUSE_STEPS:
         return True
     step = YOUNG_STEP_SECONDS if uptime < YOUNG_SECONDS else BREATHLESS_STEP_SECONDS
+    if new.waited_for - old.waited_for >= step:
+        return True
     return old.breathless_for < timing.restless_seconds and new.breathless_for - old.breathless_for >= step

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from breathcam.hub.once import LogOnce
 from breathcam.hub.outbox import Letter, Outbox
+from breathcam.monitor import Saved
 from breathcam.service import database
 from breathcam.service.record import Record
 
@@ -44,7 +45,8 @@ class Store:
             self.tried.set()
 
     def keep(self, record: Record) -> None:
-        self.record = record
+        """A blank record says that nobody is expected any more. That does not undo what was taught."""
+        self.record = Record(Saved(looks=self.record.saved.looks)) if record == Record() else record
         self._changed.set()
 
     def close(self, timeout: float) -> None:

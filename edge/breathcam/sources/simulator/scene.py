@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from breathcam.frame import Frame, Grey
 from breathcam.sources.simulator.breathing import Chest, Manner, Pause, Shallow, Sigh, Spell
 from breathcam.sources.simulator.camera import Noise, Stage
+from breathcam.sources.simulator.carer import Lift
 from breathcam.sources.simulator.effects import Effect
 from breathcam.sources.simulator.painting import Bedding, Picture, paint_bed, paint_body
 from breathcam.sources.simulator.sleeper import Build, Pose, Roll, Sleeper, Twitch
@@ -46,6 +47,7 @@ class Scene:
     light: float = 1  # below 1: a dim room
     shot_noise: bool = False  # the noise grows with the light
     camera: tuple[Stage, ...] = ()  # what happens after the sensor, in this order
+    lifts: tuple[Lift, ...] = ()
 
     @property
     def breaths(self) -> NDArray[np.float64]:
@@ -72,7 +74,7 @@ class Scene:
             t, picture = number / self.fps, next(pictures)
             if others:
                 picture += next(others) - bed
-            for effect in self.effects:
+            for effect in (*self.lifts, *self.effects):
                 picture = effect(picture, t)
             yield noise.onto(picture if self.light == 1 else picture * np.float32(self.light), self.shot_noise)
 
@@ -87,7 +89,7 @@ class Scene:
     def _pictures(self, bed: Picture, fps: float) -> Iterator[Picture]:
         rng, chest = np.random.default_rng([self.seed, 2]), self._chest
         body = paint_body(self.pattern, self.bedding, rng)
-        sleeper = Sleeper(bed, self.pose, body, self.build, (*self.rolls, *self.twitches), rng)
+        sleeper = Sleeper(bed, self.pose, body, self.build, (*self.rolls, *self.twitches, *self.lifts), rng)
         for t in (number / fps for number in count()):
             yield (
                 sleeper.draw(t, self.depth * chest.at(t), self.depth * chest.breath(t - BELLY_LAG))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from breathcam.sources.simulator.carer import Lift
 from breathcam.sources.simulator.painting import BODY_CANVAS, Picture, as_picture, cloth
 from breathcam.sources.simulator.swings import Draught
 
@@ -77,7 +78,7 @@ class Sleeper:
         pose: Pose,
         body: tuple[Picture, Picture],
         build: Build,
-        moves: Sequence[Roll | Twitch],
+        moves: Sequence[Roll | Twitch | Lift],
         rng: np.random.Generator,
     ) -> None:
         self._bed, self._start, self._build, self._moves = bed, pose, build, moves

@@ -1,0 +1,64 @@
+"""How the bed looks, as one brightness for each tile, and how far two such looks differ."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from breathcam.dsp.arrays import TINY, Floats
+from breathcam.dsp.tiles import Mask
+from breathcam.measuring.measurement import Measurement
+
+# A tile's value is STEPS x ln(1 + its light / (FLOOR x the mean light)). The floor calms the darkest tiles.
+STEPS, FLOOR = 64, 0.125
+# A difference from the light's even slope over the picture, beyond which a tile has little say in that slope.
+OUTLIER = 0.03
+FITS = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Look:
+    """The same at any exposure."""
+
+    rows: int
+    columns: int
+    tiles: bytes
+
+    @staticmethod
+    def of(measurement: Measurement) -> "Look":
+        light = np.abs(measurement.light.astype(float))
+        values = STEPS * np.log1p(light / (FLOOR * light.mean() + TINY))
+        return Look(*measurement.grid.shape, values.round().clip(0, 255).astype(np.uint8).tobytes())
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows, self.columns
+
+    def difference(self, other: "Look", where: Mask) -> float:
+        """As a share of the brightness, in the 2 by 2 tiles that differ most: a small sleeper counts like a large one."""
+        if other.shape != self.shape:
+            return np.inf
+        change = _without_slope(self._logs() - other._logs()) * where.reshape(self.shape)
+        return float(np.sqrt(cv2.blur(np.square(change), (2, 2), borderType=cv2.BORDER_CONSTANT).max()))
+
+    def same_view(self, other: "Look") -> bool:
+        """Most edges that both show slope the same way, as they do in another light, but not once the camera turns."""
+        if other.shape != self.shape:
+            return False
+        ours, theirs = (np.append(np.diff(logs, axis=0), np.diff(logs)) for logs in (self._logs(), other._logs()))
+        shared = np.minimum(np.abs(ours), np.abs(theirs))
+        return bool(shared[ours * theirs > 0].sum() > 3 * shared[ours * theirs < 0].sum())
+
+    def _logs(self) -> Floats:
+        return np.frombuffer(self.tiles, np.uint8).reshape(self.shape) / np.float32(STEPS)
+
+
+def _without_slope(change: Floats) -> Floats:
+    """Takes out light that has grown evenly, or towards one side. Anything more supple would take out a sleeper."""
+    plane = np.vstack([np.ones(change.size), *np.indices(change.shape).reshape(2, -1)])
+    values = change.ravel()
+    rest = values - np.median(values)
+    for _ in range(FITS):
+        weighted = plane / (1 + np.square(rest / OUTLIER))
+        rest = values - np.linalg.solve(weighted @ plane.T, weighted @ values) @ plane
+    return rest.reshape(change.shape)

@@ -1,0 +1,76 @@
+"""Tells someone who comes to the bed from the sleeper's own motion, by where the motion begins."""
+
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from breathcam.dsp.tiles import Grid, Mask
+from breathcam.monitor.gate import BEGINS_AFTER, BODY_TILES, ENDS_AFTER, TILE_CHANGED
+
+# Tiles of a hand that has only just come into view; and that a sleeper can cross from one look to the next.
+HAND_TILES, STRIDE_TILES = 2, 2
+# Seconds for which a visitor may stand still and be known again.
+LINGER_SECONDS = 10
+# Looks in a row that outlast the shadows of a lamp being switched.
+OWN_LOOKS = 3
+
+
+class Visits:
+    """The bed's edge is that of the watched area, or of the picture."""
+
+    def __init__(self, grid: Grid, watched: Mask) -> None:
+        self._grid, self._watched, self._nowhere = grid, watched, grid.none()
+        inner = np.zeros(grid.shape, np.bool_)
+        inner[1:-1, 1:-1] = True
+        self._edge = ~(watched & inner.ravel())
+        self._visitor, self._visitor_at = self._nowhere, -inf
+        self.stirred_at = -inf  # the last large motion in the bed
+        self._stirs = self._own_looks = 0
+        self.attended = self.leaving = False  # in the last look a visitor moved at the sleeper; or they at the edge
+        self.begin(self._nowhere)
+
+    @property
+    def stirring(self) -> bool:
+        """The last motion in the bed lasted."""
+        return self._stirs >= BEGINS_AFTER
+
+    @property
+    def handled(self) -> bool:
+        """A visitor has been at the chest itself. A sleeper who hurries off can pass for one, but only further on."""
+        return self._grips >= BEGINS_AFTER
+
+    def begin(self, chest: Mask) -> None:
+        """Count afresh, from a sleeper who breathes on those tiles, or from none."""
+        # A breath may be confirmed after the sleeper has begun to move.
+        self._sleeper: Mask = chest | self._sleeper if self._own_looks and chest.any() else chest
+        self._chest, self._touches, self._grips = self._grid.around(chest, 1), 0, 0
+        self.trail = self._nowhere  # of the large motion in the bed since, also beyond its edge
+
+    def feed(self, t: float, changed: NDArray[np.uint8]) -> None:
+        grid, moved, sleeper = self._grid, changed >= TILE_CHANGED, self._sleeper
+        self.attended = self.leaving = False
+        if np.count_nonzero(moved) < HAND_TILES:
+            self._own_looks = 0
+            return
+        joined = grid.around(moved, 1)  # only a body's outline and patterns show its motion
+        in_bed, near = (grid.joined_to(seed, joined) & moved for seed in (moved & self._watched, sleeper))
+        if large := np.count_nonzero(in_bed) >= BODY_TILES:
+            self._stirs = self._stirs * (t - self.stirred_at <= ENDS_AFTER) + 1
+            self.stirred_at, self.trail = t, self.trail | in_bed
+        arriving = moved & self._edge & ~grid.around(sleeper, STRIDE_TILES)
+        if self._own_looks < OWN_LOOKS and (moved & sleeper).any():  # how far the body reaches is not known yet
+            arriving &= ~near
+        visitor = self._visitor if t - self._visitor_at <= LINGER_SECONDS else self._nowhere
+        coming = grid.joined_to(visitor | arriving, joined) & moved
+        if coming.any():
+            self._visitor, self._visitor_at = visitor | coming, t
+        if large and (coming & (near if sleeper.any() else in_bed)).any():
+            self._touches += 1
+            self._grips += bool((coming & self._chest).any())
+            self.attended = self.stirring and self._touches >= BEGINS_AFTER
+        own = near & ~coming
+        self._own_looks = (self._own_looks + 1) * bool(own.any())
+        if self._own_looks >= OWN_LOOKS:
+            self._sleeper = sleeper | own
+            self.leaving = self.stirring and bool((own & self._edge).any())
