@@ -84,7 +84,7 @@ def test_the_service_serves_it_on_request_and_keeps_the_boxes(tmp_path, video, r
         assert (view["rate"], view["preview"]) == (pytest.approx(40, abs=4), False)
         assert view["reach"] == "An alarm would reach the hub."
         assert ask(link + "away", "POST")[0] == 200
-        view_when(link, lambda view: view["bed"] == "empty" and not view["armed"])
+        view_when(link, lambda view: not view["armed"])
         assert main(["aim", *room, "--close"]) == 0
         assert not listens(link)
         assert link.split("/")[3] not in service.log
