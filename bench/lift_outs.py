@@ -82,10 +82,8 @@ def lift_out(room: Room, kind: str) -> Scene:
     rng, hands = room.rng, room.hands(SLEEP + 8 * (kind == "crying"))
     lamp = replace(room.daylight, at=SLEEP - rng.uniform(0, 4) if kind == "lamp" else rng.choice([0, inf]))
     kicks = (Roll(SLEEP, 12, 0, 0, 15),) * (kind == "crying")
-    effects = lamp, room.creases(hands.at + 4)
-    return replace(
-        room.scene, seconds=hands.at + hands.seconds + AFTERWARDS, lifts=(Lift(hands),), rolls=kicks, effects=effects
-    )
+    effects = Lift(hands), lamp, room.creases(hands.at + 4)
+    return replace(room.scene, seconds=hands.at + hands.seconds + AFTERWARDS, rolls=kicks, effects=effects)
 
 
 def stay(room: Room, kind: str) -> Scene:
@@ -121,7 +119,7 @@ def outcome(cache: Path | None, job: tuple[bool, int]) -> tuple[str, str]:
     room = Room.drawn(seed, small=kind == "small")
     scene, monitor = (lift_out if lifted else stay)(room, kind), Monitor(Settings(roi=room.roi), room.taught(cache))
     lines = _play(monitor, _measured(scene, cache), away=(SLEEP,) * (kind == "away too soon"))
-    began = scene.lifts[0].out.at if lifted else scene.rolls[0].at
+    began = scene.rolls[0].at if scene.rolls else SLEEP
     if not any(line.armed for line in lines if isinstance(line, Reading) and line.t == int(began)):
         return kind, "unarmed"
     events = {line.event for line in lines if isinstance(line, Event)}
@@ -137,7 +135,7 @@ def day(cache: Path | None, seed: int) -> list[str]:
     lifts = [Lift(room.hands(start), room.hands(start + FEED), room.rng.uniform(-30, 30)) for start in starts]
     apnea, restart = starts[-1] + FEED + NAP, starts[4] + FEED - 8
     effects = replace(room.daylight, at=starts[3] - 15), *(room.creases(start + 4, FEED + NAP) for start in starts)
-    scene = replace(room.scene, seconds=apnea + 30, pauses=(Pause(apnea, 99),), lifts=tuple(lifts), effects=effects)
+    scene = replace(room.scene, seconds=apnea + 30, pauses=(Pause(apnea, 99),), effects=(*lifts, *effects))
     monitor, origin, heard = Monitor(Settings(roi=room.roi)), 0.0, []
     for measurement in _measured(scene, cache):
         if measurement.t == restart:

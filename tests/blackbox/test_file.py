@@ -144,7 +144,7 @@ def test_a_small_file_that_would_fill_the_memory_is_refused_before_it_does(tmp_p
     data = file.join(LABEL, [blank_block(frames, shape, padding)] * blocks)
     tracemalloc.start()
     try:
-        assert "unfolds to more than any" in refusal(tmp_path, data)
+        assert "unpacks to more than any" in refusal(tmp_path, data)
         assert tracemalloc.get_traced_memory()[1] < 50_000_000
     finally:
         tracemalloc.stop()
@@ -157,7 +157,7 @@ def test_a_block_takes_no_more_memory_than_is_reckoned(tmp_path, frames, shape):
     tracemalloc.start()
     try:
         _, reels = file.read(tmp_path / "a.breath")
-        assert tracemalloc.get_traced_memory()[0] < 1.1 * len(reels) * file.unfolded(block)
+        assert tracemalloc.get_traced_memory()[0] < 1.1 * len(reels) * file.unpacked_size(block)
     finally:
         tracemalloc.stop()
 

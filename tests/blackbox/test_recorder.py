@@ -97,8 +97,8 @@ def test_a_draft_that_a_killed_service_left_is_gone_after_the_start(tmp_path):
 
 def test_a_picture_that_packs_to_nothing_gives_a_file_that_can_be_read(tmp_path, monkeypatch):
     for module in file, shelf:
-        monkeypatch.setattr(module, "MOST_UNFOLDED", 2_000_000)
-    monkeypatch.setattr(file, "MOST_UNFOLDED_BLOCK", 200_000)
+        monkeypatch.setattr(module, "MOST_UNPACKED", 2_000_000)
+    monkeypatch.setattr(file, "MOST_UNPACKED_BLOCK", 200_000)
     monkeypatch.setattr(recorder, "REEL_TILES", 2500)
     monkeypatch.setattr(recorder, "MOST_WAITING", 1000)
     black = np.zeros((320, 320), np.uint8)

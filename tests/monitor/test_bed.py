@@ -84,7 +84,7 @@ class Cot:
     def put(self, body):
         """An arm comes from the top, and leaves the body there."""
         for rows in (1, 3, *[8] * 12, 3, 1):
-            self.lie(1 / FPS, (ROWS <= rows) & (abs(COLUMNS - 10) <= 1) | (rows == 8) * (self.body | body))
+            self.lie(1 / FPS, (rows >= ROWS) & (abs(COLUMNS - 10) <= 1) | (rows == 8) * (self.body | body))
         self.body = body
         return self
 
@@ -158,6 +158,20 @@ def test_what_may_be_faint_breathing_keeps_the_bed_from_being_empty():
 @pytest.mark.parametrize(("profile", "event"), [("infant", "signal_lost"), ("adult", "bed_empty")])
 def test_only_one_who_can_get_up_may_leave_alone(profile, event):
     assert Cot(profile=profile).crawl_out().heard() == [event]
+
+
+def test_away_over_a_bed_that_looks_empty_is_believed_although_nobody_was_seen_to_come():
+    cot = Cot().crawl_out().command("away")
+    assert (cot.heard(20), cot.table.bed, cot.heard(200)) == ([], "empty", [])
+
+
+def test_a_sleeper_who_hurries_off_is_not_taken_for_a_visitor():
+    """The part in front shows only where it crosses the bars."""
+    cot = Cot()
+    for column in (10, 10, 10, 10, 11, 12, 13, 14, 15, 16, 17, 18, 18, 18, 19, 19, 20):
+        cot.lie(1 / FPS, patch(7, column) | patch(7, 19, 1, 0) & (column > 13))
+    cot.body = NOWHERE
+    assert cot.heard() == ["signal_lost"]
 
 
 def test_a_breath_that_is_confirmed_late_does_not_make_the_sleeper_a_visitor():

@@ -30,7 +30,7 @@ def events(lines):
 def two_feeds(tmp_path_factory):
     lifts = Lift(Hands(18), Hands(38, degrees=0), turn=20), Lift(Hands(68, degrees=90), Hands(104))
     creases = Relight(72, gain=0.85, depth=0.02, size=0.06)
-    scene = replace(NIGHT, seconds=156, lifts=lifts, effects=(creases,), pauses=(Pause(133, 60),))
+    scene = replace(NIGHT, seconds=156, effects=(*lifts, creases), pauses=(Pause(133, 60),))
     room = play(Room(tmp_path_factory.mktemp("box")), scene, away=27)
     return room, *room.close()
 
@@ -58,7 +58,7 @@ def test_a_parent_who_breathes_in_view_does_not_answer_an_acknowledged_alarm(tmp
 
 
 def test_a_black_box_with_a_teaching_in_it_says_exactly_the_same(tmp_path):
-    scene = replace(NIGHT, seconds=60, lifts=(Lift(Hands(-20), Hands(10)),), pauses=(Pause(37, 60),))
+    scene = replace(NIGHT, seconds=60, effects=(Lift(Hands(-20), Hands(10)),), pauses=(Pause(37, 60),))
     room = play(Room(tmp_path, roi=Region(0.1, 0.1, 0.8, 0.8)), scene, away=0)
     assert (len(room.monitor.saved.looks), room.monitor.bed_drawn) == (1, True)
     assert list(chain(*Replay(*room.close()).lines())) == room.lines

@@ -17,10 +17,10 @@ from breathcam.profiles import PROFILES
 SUFFIX = ".breath"
 FORMAT = 3
 MOST_BYTES = 8_000_000
-# What a file may unfold to, in memory and in time; and one block, whose unpacking takes several times its size.
-MOST_UNFOLDED, LONGEST_SECONDS, MOST_UNFOLDED_BLOCK = 128_000_000, 3600, 16_000_000
+# What a file may unpack to, in memory and in time; and one block, whose unpacking takes several times its size.
+MOST_UNPACKED, LONGEST_SECONDS, MOST_UNPACKED_BLOCK = 128_000_000, 3600, 16_000_000
 # Bytes of Python's objects that a byte of JSON may become. A frame of four tiles takes a kilobyte.
-JSON_UNFOLDS = 64
+JSON_GROWTH = 64
 
 _MAGIC = b"BREATH\r\n"
 _HEAD, _LENGTH = (
@@ -51,10 +51,10 @@ def block(reel: Reel) -> bytes:
     return _block(pack(reel))
 
 
-def unfolded(block: bytes) -> int:
+def unpacked_size(block: bytes) -> int:
     """About how many bytes of memory it takes once it is read."""
     data = _inflated(block)
-    return len(data) + JSON_UNFOLDS * (data.find(b"\n") + 1 or len(data))
+    return len(data) + JSON_GROWTH * (data.find(b"\n") + 1 or len(data))
 
 
 def join(label: Label, blocks: Sequence[bytes]) -> bytes:
@@ -77,13 +77,13 @@ def read(path: Path) -> tuple[Label, list[Reel]]:
         raise InputError(f"{path} is over {MOST_BYTES // 10**6} MB, which no black box recording is; {again}")
     try:
         blocks = _blocks(data, count)
-        _weigh(blocks)
+        _check_size(blocks)
         label, reels = _label(_inflated(blocks[0])), [unpack(_inflated(block)) for block in blocks[1:]]
         in_order = all(before.until <= after.start for before, after in pairwise(reels))
         if not (in_order and reels[-1].until - reels[0].start <= LONGEST_SECONDS):
             raise ValueError("times out of order")
     except _TooLargeError:
-        raise InputError(f"{path} unfolds to more than any black box recording does; {again}") from None
+        raise InputError(f"{path} unpacks to more than any black box recording does; {again}") from None
     except (
         ValueError,
         TypeError,
@@ -113,19 +113,19 @@ def _blocks(data: bytes, count: int) -> list[bytes]:
     return blocks
 
 
-def _weigh(blocks: list[bytes]) -> None:
+def _check_size(blocks: list[bytes]) -> None:
     """Keeps nothing, so that a file that is too large is refused before it takes memory."""
     total = 0
-    for size in map(unfolded, blocks):
+    for size in map(unpacked_size, blocks):
         total += size
-        if size > MOST_UNFOLDED_BLOCK or total > MOST_UNFOLDED:
+        if size > MOST_UNPACKED_BLOCK or total > MOST_UNPACKED:
             raise _TooLargeError
 
 
 def _inflated(block: bytes) -> bytes:
     inflater = zlib.decompressobj()
-    data = inflater.decompress(block[_LENGTH.size :], MOST_UNFOLDED_BLOCK + 1)
-    if len(data) > MOST_UNFOLDED_BLOCK:
+    data = inflater.decompress(block[_LENGTH.size :], MOST_UNPACKED_BLOCK + 1)
+    if len(data) > MOST_UNPACKED_BLOCK:
         raise _TooLargeError
     if not inflater.eof or inflater.unused_data:
         raise ValueError("a block does not end where it should")

@@ -15,7 +15,7 @@ from breathcam.monitor import Command, Event, Line, Monitor, Saved
 from breathcam.monitor.lines import ALARMING
 
 REEL_SECONDS = 4
-# A reel of many or large frames ends sooner, so that it stays far below what a block may unfold to.
+# A reel of many or large frames ends sooner, so that it stays far below what a block may unpack to.
 REEL_TILES, REEL_FRAMES = 100_000, 500
 # Reels that may wait for a stalled disk. Later ones are left out, so that memory stays bounded.
 MOST_WAITING = 16

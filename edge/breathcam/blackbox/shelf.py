@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from breathcam.blackbox import file
-from breathcam.blackbox.file import JSON_UNFOLDS, LABEL_BYTES, MOST_BYTES, MOST_UNFOLDED, SUFFIX, Label
+from breathcam.blackbox.file import JSON_GROWTH, LABEL_BYTES, MOST_BYTES, MOST_UNPACKED, SUFFIX, Label
 from breathcam.blackbox.reel import Reel
 from breathcam.hub.once import LogOnce
 from breathcam.whole_file import draft_of, write_whole
@@ -29,13 +29,13 @@ class _Block:
     start: float
     until: float
     data: bytes
-    unfolded: int
+    unpacked_size: int
 
 
 def _fullness(blocks: Iterable[_Block]) -> float:
     """Of a file that holds them: above 1 it would be refused. A blank picture takes no disk, but as much memory."""
-    stored, unfolded = map(sum, zip(*((len(block.data), block.unfolded) for block in blocks), strict=True))
-    return float(max(stored / (MOST_BYTES - LABEL_BYTES), unfolded / (MOST_UNFOLDED - JSON_UNFOLDS * LABEL_BYTES)))
+    stored, unpacked = map(sum, zip(*((len(block.data), block.unpacked_size) for block in blocks), strict=True))
+    return float(max(stored / (MOST_BYTES - LABEL_BYTES), unpacked / (MOST_UNPACKED - JSON_GROWTH * LABEL_BYTES)))
 
 
 @dataclass(slots=True)
@@ -65,7 +65,7 @@ class Shelf:
     def add(self, reel: Reel, alarms: list[Label]) -> None:
         """The alarms came at the reel's end."""
         recent, data = self._recent, file.block(reel)
-        recent.append(_Block(reel.start, reel.until, data, file.unfolded(data)))
+        recent.append(_Block(reel.start, reel.until, data, file.unpacked_size(data)))
         # At a high frame rate the time is cut, so that what follows the alarm still has its share of the file.
         share = BEFORE / (BEFORE + AFTER)
         while len(recent) > 1 and (recent[1].start <= reel.until - BEFORE or _fullness(recent) > share):

@@ -8,7 +8,7 @@ from math import inf
 
 import numpy as np
 
-from breathcam.dsp.tiles import Grid
+from breathcam.dsp.tiles import Grid, Mask
 from breathcam.estimators.base import Sighting
 from breathcam.measuring.measurement import LONGEST_GAP, Measurement
 from breathcam.monitor.bed_look import Look
@@ -17,8 +17,9 @@ from breathcam.monitor.states import BedSigns
 from breathcam.monitor.visits import Visits
 
 MOST_LOOKS = 6
-# The difference within which two looks are alike; and at most this share of the one that the sleeper makes.
-ALIKE, SLEEPERS_SHARE = 0.07, 0.35
+# The difference within which two looks are alike, which is 7% of a mean tile's light; and at most this share of the
+# one that the sleeper makes. A well-matched blanket over the whole sleeper makes only a little more.
+ALIKE, SLEEPERS_SHARE = 0.046, 0.35
 # Seconds between looks at a calm bed, at one where somebody breathes, and at one that is never calm.
 LOOK_SECONDS, BREATHING_LOOK_SECONDS, RESTLESS_LOOK_SECONDS = 1, 5, 60
 CALM_SECONDS = 2
@@ -51,11 +52,11 @@ class BedWatch:
         self._visits = Visits(grid, self._watched)
         if self._latest and self._latest.shape != grid.shape:
             self._latest = self._occupied = None
-        self._weigh_sleeper()
+        self._set_tolerance()
 
     def release(self) -> None:
         """Nobody is guarded any more."""
-        self._visits.begin(self.grid.none())
+        self._visits.forget()
         self._told_at, self._crossed, self._signs = None, False, BedSigns()
 
     def teach(self, t: float) -> None:
@@ -89,7 +90,7 @@ class BedWatch:
         if last_breath <= self._last_breath:
             return
         self._last_breath, self._told_at, self._crossed, self._signs = last_breath, None, False, BedSigns()
-        self._visits.begin(np.any([chest.place for chest in chests], 0))
+        self._visits.note_breath(t, np.any([chest.place for chest in chests], 0))
         if self._taught_at > self._disturbed_at:  # the sleeper was there all along, whatever the light has done since
             self.looks, self._taught_at = self.looks[1:], -inf
         # A breath is confirmed late, so one from before some motion says nothing of the picture after it.
@@ -97,27 +98,33 @@ class BedWatch:
             self._latest = self._occupied = Look.of(measurement)
             self._latest_at = self._occupied_at = t
             self._forget_like(self._occupied)
-            self._weigh_sleeper()
+            self._set_tolerance()
 
     def _examine(self, look: Look, calm_for: float, *, empty: bool) -> bool:
         """Renews the signs, and says whether someone may have been put to bed since the latest look."""
-        visits, before = self._visits, self._occupied
+        t, before = self._t, self._occupied
+        if self._told_at is not None and self._is_taught(look, self._watched):
+            self._visited_at = t  # the parent and the look agree, even if nobody was seen to come
         as_before = before is not None and (self._visited_at < self._occupied_at or self._alike(look, before))
-        if self._told_at is not None and self._t - self._told_at > TEACH_WITHIN:
+        if self._told_at is not None and t - self._told_at > TEACH_WITHIN:
             self._told_at = self._occupied = None  # so a parent who says it again is believed
+            self._set_tolerance()
         elif self._told_at is not None and not as_before:
-            if min(calm_for, self._t - self._told_at) < TEACH_AFTER:
+            if min(calm_for, t - self._told_at) < TEACH_AFTER:
                 return False
             self._forget_like(look)
-            self.looks, self._taught_at, self._told_at = (look, *self.looks)[:MOST_LOOKS], self._t, None
-        self._weigh_sleeper()
+            self.looks, self._taught_at, self._told_at = (look, *self.looks)[:MOST_LOOKS], t, None
+            self._set_tolerance()
         taken = before is not None and self._crossed and not as_before and look.same_view(before)
-        where = self._watched | (visits.trail & self.grid.around(self._watched, MARGIN_TILES) & taken)
-        looks_empty = not as_before and any(look.difference(each, where) <= self._tolerance for each in self.looks)
+        margin = self._visits.trail & self.grid.around(self._watched, MARGIN_TILES)
+        looks_empty = not as_before and self._is_taught(look, self._watched | margin if taken else self._watched)
         disturbed = (self._disturbed_at if empty else self._visited_at) > self._latest_at
         changed = disturbed and not (self._latest and self._alike(look, self._latest))
-        self._signs, self._latest, self._latest_at = BedSigns(taken=taken, empty=looks_empty), look, self._t
+        self._signs, self._latest, self._latest_at = BedSigns(taken=taken, empty=looks_empty), look, t
         return not looks_empty and (changed or (empty and as_before))
+
+    def _is_taught(self, look: Look, where: Mask) -> bool:
+        return any(look.difference(taught, where) <= self._tolerance for taught in self.looks)
 
     def _alike(self, look: Look, other: Look) -> bool:
         return look.difference(other, self._watched) <= self._tolerance
@@ -125,7 +132,7 @@ class BedWatch:
     def _forget_like(self, look: Look) -> None:
         self.looks = tuple(taught for taught in self.looks if look.difference(taught, self._watched) > ALIKE)
 
-    def _weigh_sleeper(self) -> None:
+    def _set_tolerance(self) -> None:
         """The less the sleeper stands out from the bed, the less may pass for a crease."""
         before = self._occupied
         stands_out = min((before.difference(look, self._watched) for look in self.looks if before), default=inf)

@@ -9,8 +9,9 @@ from breathcam.dsp.arrays import TINY, Floats
 from breathcam.dsp.tiles import Mask
 from breathcam.measuring.measurement import Measurement
 
-# A tile's value is STEPS x ln(1 + its light / (FLOOR x the mean light)). The floor calms the darkest tiles.
-STEPS, FLOOR = 64, 0.125
+# A tile's value is STEPS x ln(1 + its light / (FLOOR x the mean light)). The floor calms dark tiles, where a
+# few grey values are a large share.
+STEPS, FLOOR = 100, 0.5
 # A difference from the light's even slope over the picture, beyond which a tile has little say in that slope.
 OUTLIER = 0.03
 FITS = 5
@@ -35,7 +36,7 @@ class Look:
         return self.rows, self.columns
 
     def difference(self, other: "Look", where: Mask) -> float:
-        """As a share of the brightness, in the 2 by 2 tiles that differ most: a small sleeper counts like a large one."""
+        """The RMS over the 2 by 2 tiles that differ most, so that a small sleeper counts like a large one."""
         if other.shape != self.shape:
             return np.inf
         change = _without_slope(self._logs() - other._logs()) * where.reshape(self.shape)

@@ -28,7 +28,7 @@ class Visits:
         self.stirred_at = -inf  # the last large motion in the bed
         self._stirs = self._own_looks = 0
         self.attended = self.leaving = False  # in the last look a visitor moved at the sleeper; or they at the edge
-        self.begin(self._nowhere)
+        self.forget()
 
     @property
     def stirring(self) -> bool:
@@ -40,12 +40,17 @@ class Visits:
         """A visitor has been at the chest itself. A sleeper who hurries off can pass for one, but only further on."""
         return self._grips >= BEGINS_AFTER
 
-    def begin(self, chest: Mask) -> None:
-        """Count afresh, from a sleeper who breathes on those tiles, or from none."""
-        # A breath may be confirmed after the sleeper has begun to move.
-        self._sleeper: Mask = chest | self._sleeper if self._own_looks and chest.any() else chest
-        self._chest, self._touches, self._grips = self._grid.around(chest, 1), 0, 0
-        self.trail = self._nowhere  # of the large motion in the bed since, also beyond its edge
+    def forget(self) -> None:
+        """With no sleeper to tell them from, whoever moves across the edge is a visitor."""
+        self._sleeper = self._chest = self._nowhere
+        self._touches = self._grips = 0
+        self.trail = self._nowhere  # of the large motion in the bed since the last breath, also beyond its edge
+
+    def note_breath(self, t: float, chest: Mask) -> None:
+        """Counts afresh, unless the breath was confirmed while some motion was already going on."""
+        if t - self.stirred_at > ENDS_AFTER and not self._own_looks:
+            self.forget()
+        self._sleeper, self._chest = self._sleeper | chest, self._grid.around(chest, 1)
 
     def feed(self, t: float, changed: NDArray[np.uint8]) -> None:
         grid, moved, sleeper = self._grid, changed >= TILE_CHANGED, self._sleeper

@@ -52,11 +52,11 @@ class Hands:
 
 @dataclass(frozen=True, slots=True)
 class Lift:
-    """Hands carry the sleeper `out` the way they came, and others may bring them `back`, turned by some degrees."""
+    """An effect whose hands carry the sleeper `out` the way they came. Others may bring them `back`."""
 
     out: Hands
     back: Hands | None = None
-    turn: float = 0
+    turn: float = 0  # degrees by which they then lie otherwise
 
     def offset(self, t: float) -> tuple[float, float, float]:
         hands, carried = self._carrying(t)

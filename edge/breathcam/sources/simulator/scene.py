@@ -47,7 +47,6 @@ class Scene:
     light: float = 1  # below 1: a dim room
     shot_noise: bool = False  # the noise grows with the light
     camera: tuple[Stage, ...] = ()  # what happens after the sensor, in this order
-    lifts: tuple[Lift, ...] = ()
 
     @property
     def breaths(self) -> NDArray[np.float64]:
@@ -74,7 +73,7 @@ class Scene:
             t, picture = number / self.fps, next(pictures)
             if others:
                 picture += next(others) - bed
-            for effect in (*self.lifts, *self.effects):
+            for effect in self.effects:
                 picture = effect(picture, t)
             yield noise.onto(picture if self.light == 1 else picture * np.float32(self.light), self.shot_noise)
 
@@ -89,7 +88,8 @@ class Scene:
     def _pictures(self, bed: Picture, fps: float) -> Iterator[Picture]:
         rng, chest = np.random.default_rng([self.seed, 2]), self._chest
         body = paint_body(self.pattern, self.bedding, rng)
-        sleeper = Sleeper(bed, self.pose, body, self.build, (*self.rolls, *self.twitches, *self.lifts), rng)
+        lifts = [effect for effect in self.effects if isinstance(effect, Lift)]
+        sleeper = Sleeper(bed, self.pose, body, self.build, (*self.rolls, *self.twitches, *lifts), rng)
         for t in (number / fps for number in count()):
             yield (
                 sleeper.draw(t, self.depth * chest.at(t), self.depth * chest.breath(t - BELLY_LAG))
