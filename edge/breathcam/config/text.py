@@ -1,29 +1,9 @@
 """Reads the text files that people write, in the encodings that their editors save."""
 
-import codecs
+import json
 from pathlib import Path
 
 from breathcam.errors import InputError
-
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-
-def encoding_of(start: bytes) -> str:
-    """The encoding of a file that begins with these bytes."""
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    # Unmarked UTF-16 shows in the zero half of each plain letter.
-    for zero_half, encoding in ((start[1:64:2], "utf-16-le"), (start[0:64:2], "utf-16-be")):
-        if zero_half.count(0) > len(zero_half) / 2:
-            return encoding
-    return "utf-8-sig"
 
 
 def read_text(path: Path, what: str, max_bytes: int) -> str:
@@ -36,7 +16,7 @@ def read_text(path: Path, what: str, max_bytes: int) -> str:
     if len(data) > max_bytes:
         raise InputError(f"{path} is larger than {max_bytes // 1024} kB, the limit for a {what}; name the right file")
     try:
-        text = data.decode(encoding_of(data))
+        text = data.decode(json.detect_encoding(data))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line} of the {what} {path} is not UTF-8 text; save the file as UTF-8") from None

@@ -44,7 +44,9 @@ class Findings:
 def render(findings: Findings, *, with_picture: bool = False) -> str:
     """The page. It shows the sleeper only `with_picture`."""
     page = Template(files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
-    times = "count from the start of the recording" if findings.summary.clock.start is None else "are times of day"
+    times = (
+        "count from the start of the recording" if findings.summary.clock.start is None else "are given by the clock"
+    )
     return page.substitute(title=escape(findings.title), times=times, body="\n".join(_sections(findings, with_picture)))
 
 

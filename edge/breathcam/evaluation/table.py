@@ -1,6 +1,7 @@
 """The columns of numbers and times in a CSV file, whatever its separator, encoding and preamble."""
 
 import csv
+import json
 import math
 import re
 from collections import Counter
@@ -12,7 +13,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from breathcam.config.text import encoding_of
 from breathcam.errors import InputError
 from breathcam.evaluation.cells import are_grouped, is_missing, read_clock, read_grouped, read_number
 
@@ -23,6 +23,7 @@ Reader = Callable[[str], float | None]
 MAX_LINE_CHARACTERS = 1 << 16
 _SAMPLE_LINES, _BLOCK_LINES = 2000, 8192
 _SPLIT_AT_DECIMAL_COMMA = re.compile(r"([^,]*:)?[^,.:]*,\d+")  # a number, or the seconds of a time
+_DECIMAL_COMMA_AND_REMARK = re.compile(r"\d+,\d+ (?!m?s(ec)?\b)[^\W\d]")
 _SPACES, _NO_SEPARATOR = " ", "\x1f"
 
 
@@ -102,7 +103,7 @@ class Table:
 
     def _lines(self) -> Iterator[str]:
         with self._path.open("rb") as file:
-            encoding = encoding_of(file.read(64))
+            encoding = json.detect_encoding(file.read(4))
         # An old code page spoils only the accents in a title.
         with self._path.open(encoding=encoding, errors="replace") as file:
             while line := file.readline(MAX_LINE_CHARACTERS):
@@ -118,24 +119,22 @@ class Table:
 
 
 def _split(line: str, separator: str) -> Row:
-    if '"' in line:
-        cells = next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))
-    else:
-        cells = line.split(None if separator == _SPACES else separator)
-    return [cell.strip() for cell in cells]
+    line = (line.expandtabs() if separator == _SPACES else line).strip(" ")
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
 
 
 def _find_separator(lines: list[str]) -> str:
+    """`csv.Sniffer` fails where only some rows have a remark, and knows no decimal commas."""
     filled = [line for line in lines if line.strip()]
     body = filled[len(filled) // 2 :]
-
-    def mostly(test: Callable[[Row], bool], separator: str) -> bool:
-        return sum(test(_split(line, separator)) for line in body) > len(body) / 2
-
     for separator in ";|\t":
-        if mostly(lambda row: len(row) > 1, separator):
+        rows = [row for line in body if len(row := _split(line, separator)) > 1]
+        fits = len(rows) > len(body) / 2 or all(_reader_for(row[0]) for row in rows)
+        if fits and any(_reader_for(cell) for row in rows for cell in row):
             return separator
-    if mostly(lambda row: len(row) > 1 and all(map(_is_whole_cell, row)), _SPACES):
+    rows = [row for line in body if len(row := _split(line, _SPACES)) > 1]
+    has_remarks = rows and all(_DECIMAL_COMMA_AND_REMARK.match(" ".join(row)) for row in rows)
+    if has_remarks or sum(all(map(_is_whole_cell, row)) for row in rows) > len(body) / 2:
         return _SPACES
     if any("," in line for line in body) and not _commas_are_decimal([_split(line, ",") for line in filled]):
         return ","
@@ -181,7 +180,8 @@ def _is_data(row: Row, readers: dict[int, Reader]) -> bool:
 
 
 def _is_comment(row: Row) -> bool:
-    return row[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?", row[0])  # but not a spreadsheet's error
+    is_error = re.fullmatch(r"#[A-Z/0]+[!?]?", row[0])  # a spreadsheet's
+    return (row[0].startswith(("#", "```")) and not is_error) or row[0].lower() == "total"
 
 
 def _is_spoilt_data(row: Row, above: Row, readers: dict[int, Reader]) -> bool:
@@ -190,7 +190,7 @@ def _is_spoilt_data(row: Row, above: Row, readers: dict[int, Reader]) -> bool:
         return False
     cells = [(row[index], reader) for index, reader in readers.items() if index < len(row)]
     has_data = any(reader(cell) is not None and not cell.isdecimal() for cell, reader in cells)  # a name may be "1"
-    return has_data or bool(re.search(r"^\d|\d[.,:]\d|^#[A-Z/0]+[!?]", row[min(readers)]))
+    return has_data or bool(re.search(r"^\d|\d[.,:]\d|^#[A-Z/0]+[!?]|^-?inf$", row[min(readers)]))
 
 
 def _find_names(preamble: list[Row], width: int) -> list[str]:
