@@ -6,6 +6,7 @@ import re
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -70,6 +71,13 @@ def test_json_and_csv_say_the_same_and_scores_stay_off_stdout(video, tmp_path):
     assert scores["apnea_delays"] == [pytest.approx(22, abs=2)]
     t, waveform = np.genfromtxt(tmp_path / "waveform.csv", delimiter=",", skip_header=1).T
     assert waveform[(t > 52) & (t < 68)].std() < 0.2 * waveform[(t > 25) & (t < 40)].std()
+
+
+def test_the_manual_s_python_example_prints_the_pause(video, monkeypatch, capsys):
+    manual = (Path(__file__).parents[2] / "docs/recordings.md").read_text()
+    monkeypatch.chdir(video.parent)
+    exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], {})
+    assert list(map(float, capsys.readouterr().out.split())) == pytest.approx([45, 28], abs=2)
 
 
 def test_the_config_applies_and_its_password_is_not_needed(video, tmp_path, capsys):
