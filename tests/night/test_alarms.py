@@ -64,6 +64,12 @@ def test_each_way_to_ring(script, cause, story):
     assert (alarm.cause, alarm.text.split(".")[0]) == (cause, story)
 
 
+def test_an_acknowledged_alarm_that_comes_again_is_a_second_one():
+    first, again = alarms(("breathing", 30), ("apnea", 8), Command.ACKNOWLEDGE, ("nothing", 100))
+    assert (first.ended, again.time, again.cause) == ("acknowledged", 128, "still")
+    assert again.text.startswith("An alarm was acknowledged, then no breathing was found. It rang for 10 s")
+
+
 def test_a_fault_over_an_empty_bed_is_no_alarm():
     assert not alarms(("nothing", 5), ("dark", 30))
 
