@@ -62,7 +62,7 @@ def test_five_answers_give_a_monitor_that_publishes():
 
 def test_status_and_send_reach_the_service():
     assert "An alarm would reach NOBODY" in run("breathcam", "status")
-    assert "sudo" in run("runuser", "-u", "nobody", "--", "breathcam", "status", status=2)
+    assert "Permission denied" in run("runuser", "-u", "nobody", "--", "breathcam", "status", status=2)
     assert json.loads(run("breathcam", "send", "test", "--json"))["armed"]
     assert "Event test" in journal()
 
