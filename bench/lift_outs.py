@@ -93,8 +93,12 @@ def stay(room: Room, kind: str) -> Scene:
     way = np.cos(angle := rng.uniform(0, 2 * np.pi)), np.sin(angle)
     reach = {"roll to the edge": 0.45 / max(np.abs(way)), "crawl out of view": 1.2}.get(kind, rng.uniform(0, 0.1))
     roll = Roll(at + 2, hands.seconds - 3, reach * way[0], reach * way[1], rng.uniform(-40, 40))
-    effects: list[Effect] = [] if kind == "crawl out of view" else [hands]
+    effects: list[Effect] = [hands]
+    kicks: tuple[Roll, ...] = ()
     match kind:
+        case "crawl out of view":  # unaided, at any pace, and half the time after kicking on the spot
+            roll, effects = replace(roll, at=at + 6, seconds=rng.uniform(4, 16)), []
+            kicks = (Roll(at, 8, 0, 0, 15),) * (rng.random() < 0.5)
         case "blanket":  # of any grey from 20% darker than the sheet to 20% lighter
             radius, grey, shading = rng.uniform((0.45 * pose.scale, 120, 0.03), (0.55 * pose.scale, 180, 0.2))
             effects.insert(0, Blanket(at + 2, pose.x + roll.dx, pose.y + roll.dy, radius, grey, shading))
@@ -105,10 +109,14 @@ def stay(room: Room, kind: str) -> Scene:
         case "away too soon":  # the look is taught with the lamp on, which is on again when the sleeper is tucked in
             effects += [replace(room.daylight, at=SLEEP - 1, seconds=10.5), replace(room.daylight, at=at)]
             lamp, roll = replace(lamp, at=inf), replace(roll, dx=0, dy=0, degrees=0)
-    end = at + hands.seconds
+    end = max(at + hands.seconds, roll.at + roll.seconds)
     effects += [lamp, room.creases(at + 4)]
     return replace(
-        room.scene, seconds=end + AFTERWARDS, pauses=(Pause(end - 2, 999),), rolls=(roll,), effects=tuple(effects)
+        room.scene,
+        seconds=end + AFTERWARDS,
+        pauses=(Pause(end - 2, 999),),
+        rolls=(*kicks, roll),
+        effects=tuple(effects),
     )
 
 

@@ -181,6 +181,15 @@ def test_a_breath_that_is_confirmed_late_does_not_make_the_sleeper_a_visitor():
     assert cot.crawl_out().heard() == ["signal_lost"]
 
 
+def test_arms_that_show_only_at_the_bars_can_lift_the_sleeper_out():
+    cot, bars = Cot(), patch(0, 10, 0, 1)
+    cot.lie(3, bars | BODY)
+    for row in (6, 5, 4, 3, 2, 1):
+        cot.lie(1 / FPS, bars | patch(row, 10))
+    cot.body = NOWHERE
+    assert cot.heard() == ["bed_empty"]
+
+
 def test_a_kicking_child_can_be_lifted_out():
     assert Cot().lie(20, patch(7, 10, 2, 4)).put(NOWHERE).heard() == ["bed_empty"]
 

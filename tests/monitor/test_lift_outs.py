@@ -43,10 +43,13 @@ def test_after_one_away_a_feed_takes_no_tap_and_the_next_apnea_rings(two_feeds):
     assert room.monitor.bed == "occupied"
 
 
-def test_a_black_box_that_begins_after_the_teaching_knows_the_look(two_feeds, tmp_path):
+@pytest.mark.parametrize(
+    ("start", "first"), [(36, ["signal_found", "bed_empty"]), (72, [])], ids=["after the teaching", "in a lift-out"]
+)
+def test_a_black_box_raises_only_the_rooms_alarm_when_it_begins(two_feeds, tmp_path, start, first):
     label, reels = file.read(two_feeds[1])
-    (path := tmp_path / "a.breath").write_bytes(file.join(label, [file.block(r) for r in reels if r.start > 36]))
-    assert events(chain(*Replay(path).lines())) == ["signal_found", "bed_empty", "signal_found", "apnea_start"]
+    (path := tmp_path / "a.breath").write_bytes(file.join(label, [file.block(r) for r in reels if r.start > start]))
+    assert events(chain(*Replay(path).lines())) == [*first, "signal_found", "apnea_start"]
 
 
 def test_a_parent_who_breathes_in_view_does_not_answer_an_acknowledged_alarm(tmp_path):

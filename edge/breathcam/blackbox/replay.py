@@ -3,22 +3,38 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import cv2
 import numpy as np
 
 from breathcam.blackbox.file import read
+from breathcam.blackbox.reel import Reel
 from breathcam.estimators import TRACKED
 from breathcam.frame import Grey
 from breathcam.monitor import Line, Monitor, Settings
+
+# A lift-out that was over within so many seconds of the start began before a replay could have found the sleeper.
+LIFT_OUT_SECONDS = 60
+
+
+def _after_a_cut_lift_out(reels: list[Reel]) -> list[Reel]:
+    """Without its beginning a lift-out would ring, as it did not in the room."""
+    for number, (before, reel) in enumerate(pairwise(reels), 1):
+        if not before.saved.armed or before.saved.alarm or reel.start - reels[0].start > LIFT_OUT_SECONDS:
+            break
+        if reel.saved.empty and not before.commands:
+            return reels[number:]
+    return reels
 
 
 class Replay:
     """Its times count from the last whole second before the recording's start."""
 
     def __init__(self, path: Path) -> None:
-        self.label, self._reels = read(path)
+        self.label, reels = read(path)
+        self._reels = _after_a_cut_lift_out(reels)
         label, first = self.label, self._reels[0]
         self._origin = math.floor(first.start)
         self.seconds, self.alarm_t = self._reels[-1].until - self._origin, label.t - self._origin

@@ -3,7 +3,6 @@
 An empty bed silences what would have been an alarm, so every doubt counts against it.
 """
 
-from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -82,8 +81,7 @@ class BedWatch:
             self._note_breathing(measurement, breathing, calm_for)
         elif t - max(self._latest_at, self._gap_at) >= (LOOK_SECONDS if calm else RESTLESS_LOOK_SECONDS):
             filled = self._examine(Look.of(measurement), calm_for, empty=empty)
-        empty = self._signs.empty and calm and not chest
-        return replace(self._signs, calm=calm, attended=visits.attended, empty=empty, filled=filled)
+        return BedSigns(calm, visits.attended, self._signs.taken, self._signs.empty and calm and not chest, filled)
 
     def _note_breathing(self, measurement: Measurement, chests: list[Sighting], calm_for: float) -> None:
         t, last_breath = measurement.t, min(chest.last_breath for chest in chests)

@@ -14,6 +14,8 @@ HAND_TILES, STRIDE_TILES = 2, 2
 LINGER_SECONDS = 10
 # Looks in a row that outlast the shadows of a lamp being switched.
 OWN_LOOKS = 3
+# Sleeves of the sheet's shade show only at the bars. Motion there for so many looks, before any joins it, is a visitor.
+WAITING_LOOKS = 8
 
 
 class Visits:
@@ -37,13 +39,14 @@ class Visits:
 
     @property
     def handled(self) -> bool:
-        """A visitor has been at the chest itself. A sleeper who hurries off can pass for one, but only further on."""
-        return self._grips >= BEGINS_AFTER
+        """A visitor has been at the chest. A sleeper who hurries off can pass for one, but only further on."""
+        waited = self._approaches >= WAITING_LOOKS and self._touches >= OWN_LOOKS
+        return self._grips >= BEGINS_AFTER or waited
 
     def forget(self) -> None:
         """With no sleeper to tell them from, whoever moves across the edge is a visitor."""
         self._sleeper = self._chest = self._nowhere
-        self._touches = self._grips = 0
+        self._approaches = self._touches = self._grips = 0  # looks with a visitor: apart, at the sleeper, at the chest
         self.trail = self._nowhere  # of the large motion in the bed since the last breath, also beyond its edge
 
     def note_breath(self, t: float, chest: Mask) -> None:
@@ -70,10 +73,11 @@ class Visits:
         coming = grid.joined_to(visitor | arriving, joined) & moved
         if coming.any():
             self._visitor, self._visitor_at = visitor | coming, t
+            self._approaches += not self._touches
         if large and (coming & (near if sleeper.any() else in_bed)).any():
             self._touches += 1
             self._grips += bool((coming & self._chest).any())
-            self.attended = self.stirring and self._touches >= BEGINS_AFTER
+            self.attended = self.stirring and (self._touches >= BEGINS_AFTER or self.handled)
         own = near & ~coming
         self._own_looks = (self._own_looks + 1) * bool(own.any())
         if self._own_looks >= OWN_LOOKS:

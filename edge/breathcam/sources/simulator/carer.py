@@ -34,7 +34,8 @@ class Hands:
 
     @property
     def way_out(self) -> NDArray[np.float64]:
-        return OUT_OF_VIEW * np.array([np.cos(np.radians(self.degrees)), np.sin(np.radians(self.degrees))])
+        angle = np.radians(self.degrees)
+        return np.array([OUT_OF_VIEW * np.cos(angle), OUT_OF_VIEW * np.sin(angle)])
 
     def __call__(self, picture: Picture, t: float, carried: float = 0) -> Picture:
         if not 0 < t - self.at < self.seconds:
