@@ -37,7 +37,7 @@ class Cot:
 
     def __init__(self, taught=True, body=BODY, contrast=0.6, **settings):
         self.settings, self.sheet, self.light, self.contrast = Settings(**settings), patchy(0, 0.3), 1, contrast
-        self.body, self.t, self.events = NOWHERE, 0, []
+        self.body, self.parent, self.t, self.events = NOWHERE, NOWHERE, 0, []
         self.start(Saved())
         if taught:
             self.command("away").lie(10)
@@ -70,7 +70,10 @@ class Cot:
             self.last_breath = self.t if breathing else self.last_breath
             frame = Measurement(self.t, GRID, None, None, light, None, moved.astype(np.uint8) * 255, True, 100, 300)
             chests = [Sighting(0, CHEST, breathing=True, last_breath=self.t)] * breathing
-            signs = self.bed.see(frame, chests, chest=self.tracked or faint, empty=self.table.bed == "empty")
+            chests += [Sighting(1, self.parent, breathing=True, last_breath=self.t)] * bool(self.parent.any())
+            signs = self.bed.see(
+                frame, chests, breathing=breathing, chest=self.tracked or faint, empty=self.table.bed == "empty"
+            )
             still_for, was_guarding = (self.t - self.last_breath) * self.tracked, self.table.guarding
             evidence = Evidence(True, not self.tracked, moved.any(), breathing, still_for, False, self.last_breath)
             self.events += [event.event for event in self.table.see(self.t, evidence, signs)]
@@ -299,6 +302,15 @@ def test_an_alarm_that_is_acknowledged_from_bed_comes_again_until_someone_goes_t
     assert cot.heard(25) == ["apnea_start"]
     assert cot.command("acknowledge").heard(95) == ["signal_lost"]
     assert cot.command("acknowledge").lie(10).put(BODY).heard(300) == ["unguarded"]
+
+
+def test_a_parent_in_view_answers_an_alarm_by_going_to_the_child_and_not_by_stirring():
+    cot = Cot()
+    cot.parent = patch(7, 16, 0, 0)
+    assert cot.breathe().heard(25) == ["apnea_start"]
+    cot.lie(2, patch(12, 19)).lie(3, patch(9, 18, 3))
+    assert cot.command("acknowledge").heard(130)[-1] == "signal_lost"
+    assert cot.put(BODY).command("acknowledge").heard(130)[-1] == "unguarded"
 
 
 @pytest.mark.parametrize("before", ["tucked in", "crawled out"])

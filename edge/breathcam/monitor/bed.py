@@ -62,9 +62,14 @@ class BedWatch:
         """The parent says that the bed is empty."""
         self._told_at = t
 
-    def see(self, measurement: Measurement, breathing: list[Sighting], *, chest: bool, empty: bool) -> BedSigns:
-        """`breathing`: the guarded chests, if all do. `chest`: any may show. `empty`: the bed is held to be."""
+    def see(
+        self, measurement: Measurement, guarded: list[Sighting], *, breathing: bool, chest: bool, empty: bool
+    ) -> BedSigns:
+        """`breathing`: all who are guarded do. `chest`: any may show. `empty`: the bed is held to be."""
         t, visits, filled = measurement.t, self._visits, False
+        for sighting in guarded:
+            if sighting.breathing and not breathing:
+                visits.note_neighbour(sighting.place)
         if measurement.changed is not None:
             visits.feed(t, measurement.changed)
         if t - self._t > LONGEST_GAP:
@@ -78,7 +83,7 @@ class BedWatch:
         self._t, calm_for = t, t - max(visits.stirred_at, self._gap_at)
         calm = calm_for >= CALM_SECONDS
         if breathing:
-            self._note_breathing(measurement, breathing, calm_for)
+            self._note_breathing(measurement, guarded, calm_for)
         elif t - max(self._latest_at, self._gap_at) >= (LOOK_SECONDS if calm else RESTLESS_LOOK_SECONDS):
             filled = self._examine(Look.of(measurement), calm_for, empty=empty)
         return BedSigns(calm, visits.attended, self._signs.taken, self._signs.empty and calm and not chest, filled)

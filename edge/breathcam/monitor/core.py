@@ -171,8 +171,13 @@ class Monitor:
             return [*self._table.wait(self._t, self._fault)]
         watch, table, was_guarding = self._watch, self._table, self._table.guarding
         evidence, shown = watch.examine(measurement, frame, was_blind=self.state is State.BLIND)
-        breathing = watch.guarded if evidence.breathing else []
-        signs = self._bed.see(measurement, breathing, chest=watch.chest_may_show, empty=self.bed is Bed.EMPTY)
+        signs = self._bed.see(
+            measurement,
+            watch.guarded,
+            breathing=evidence.breathing,
+            chest=watch.chest_may_show,
+            empty=self.bed is Bed.EMPTY,
+        )
         lines: list[Line] = [*table.see(self._t, evidence, signs), *self._pauses.see(self._t, shown)]
         if was_guarding and not table.guarding:
             self._release()

@@ -201,9 +201,7 @@ class StateTable:
         unattended = self._acknowledged and self._waited >= ACKNOWLEDGED_SECONDS
         match self.state:
             case State.SEARCHING if unattended and self._t - self._last_moved < timing.reacquire_seconds:
-                self._last_breath = (
-                    self._t - ACKNOWLEDGED_SECONDS
-                )  # a sleeper who moves gets the time of a restless one
+                self._last_breath = self._t - ACKNOWLEDGED_SECONDS  # the restless time starts afresh
                 self._arm(alarm=False)
                 self._enter(State.MOTION)
             case State.SEARCHING | State.BLIND if unattended:

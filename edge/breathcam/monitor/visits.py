@@ -46,6 +46,7 @@ class Visits:
     def forget(self) -> None:
         """With no sleeper to tell them from, whoever moves across the edge is a visitor."""
         self._sleeper = self._chest = self._nowhere
+        self._shared = False
         self._approaches = self._touches = self._grips = 0  # looks with a visitor: apart, at the sleeper, at the chest
         self.trail = self._nowhere  # of the large motion in the bed since the last breath, also beyond its edge
 
@@ -53,7 +54,11 @@ class Visits:
         """Counts afresh, unless the breath was confirmed while some motion was already going on."""
         if t - self.stirred_at > ENDS_AFTER and not self._own_looks:
             self.forget()
-        self._sleeper, self._chest = self._sleeper | chest, self._grid.around(chest, 1)
+        self._sleeper, self._chest, self._shared = self._sleeper | chest, self._grid.around(chest, 1), False
+
+    def note_neighbour(self, chest: Mask) -> None:
+        """Of two sleepers only this one breathes. Their reaching for a phone is no visit to the other."""
+        self._chest, self._shared = self._chest & ~self._grid.around(chest, STRIDE_TILES), True
 
     def feed(self, t: float, changed: NDArray[np.uint8]) -> None:
         grid, moved, sleeper = self._grid, changed >= TILE_CHANGED, self._sleeper
@@ -74,7 +79,7 @@ class Visits:
         if coming.any():
             self._visitor, self._visitor_at = visitor | coming, t
             self._approaches += not self._touches
-        if large and (coming & (near if sleeper.any() else in_bed)).any():
+        if large and (coming & (self._chest if self._shared else near if sleeper.any() else in_bed)).any():
             self._touches += 1
             self._grips += bool((coming & self._chest).any())
             self.attended = self.stirring and (self._touches >= BEGINS_AFTER or self.handled)
