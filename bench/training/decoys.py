@@ -9,7 +9,21 @@ from bench.training.rooms import look_alikes, sometimes, spread
 from bench.training.scenes import PAUSING_SECONDS, TrainingScene, draw, sleeper
 from bench.training.spells import eventful
 from breathcam.profiles import PROFILES
-from breathcam.sources.simulator import Clock, Codec, Draught, Effect, Flame, Flicker, Leaves, Pause, Shadow, Sway, Toy
+from breathcam.sources.simulator import (
+    Clock,
+    Codec,
+    Denoiser,
+    Draught,
+    Effect,
+    Flame,
+    Flicker,
+    Leaves,
+    Pause,
+    Shadow,
+    Shake,
+    Sway,
+    Toy,
+)
 
 SECONDS = 18
 
@@ -83,3 +97,26 @@ def crossed_scene(seed: int) -> TrainingScene:
     scene = replace(sleeper(rng, name, 2_000_000 + seed), seconds=PAUSING_SECONDS, fps=10, size=(240, 176))
     scene = eventful(rng, replace(scene, camera=scene.camera * (rng.random() < 0.4)))
     return TrainingScene(name, with_hazard(rng, scene, PROFILES[name], 10, draw(rng, {"dots": 0.7, "thread": 0.3})))
+
+
+def shaken_scene(seed: int) -> TrainingScene:
+    """The mount shakes at a breathing rate, slightly or hard. What its removal leaves is most like a chest."""
+    rng = np.random.default_rng([23, seed])
+    name = draw(rng, {"infant": 0.75, "child": 0.1, "adult": 0.15})
+    profile, size = PROFILES[name], draw(rng, {(240, 176): 0.3, (384, 304): 0.6, (640, 480): 0.1})
+    scene = replace(sleeper(rng, name, 5_000_000 + seed), fps=10, size=size, seconds=SECONDS + 4)
+    match draw(rng, {"bare": 0.35, "denoised": 0.25, "any": 0.4}):
+        case "bare":
+            scene = replace(scene, camera=())
+        case "denoised":
+            codec = Codec(rng.uniform(22, 31), round(spread(rng, 10, 60)), "superfast")
+            scene = replace(scene, camera=(Denoiser(scene.noise * spread(rng, 0.8, 1.8), 8, 0.03), codec))
+    if rng.random() < 0.4 and size[1] < 480:
+        scene = eventful(rng, replace(scene, seconds=0.8 * PAUSING_SECONDS))
+    else:
+        scene = replace(scene, pauses=(Pause(-9, 60),), pattern=spread(rng, 5, 30))
+    hz, at = spread(rng, profile.slowest_rate, profile.fastest_rate) / 60, rng.uniform(-10, scene.seconds - SECONDS)
+    swing = Draught(hz, at, 0.5, seed) if rng.random() < 0.25 else Sway(hz, at, sometimes(rng, 0.3, 0.1, 0.6))
+    bends = sometimes(rng, 0.35, 0.2, 1.5), sometimes(rng, 0.25, 0.05, 0.4)
+    shake = Shake(swing, spread(rng, 0.15, 6), rng.uniform(0, 180), *bends)
+    return TrainingScene(name, replace(scene, effects=(*scene.effects, shake)))

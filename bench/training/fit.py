@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from bench.training.decoys import crossed_scene, decoy_scene, draughty_scene, pulsing_scene
+from bench.training.decoys import crossed_scene, decoy_scene, draughty_scene, pulsing_scene, shaken_scene
 from bench.training.digest import digests
 from bench.training.scenes import training_scene
 from bench.training.tables import Table, breathing_table, chest_table, tile_table
@@ -23,8 +23,8 @@ from breathcam.estimators.detector.spells import HINDSIGHT, SETTLED_AFTER, SURE
 
 SCENES = 2700
 # What each model is fitted on, and how many of each for one of those.
-CHEST_MIX = {training_scene: 1, decoy_scene: 0.2, pulsing_scene: 0.18, draughty_scene: 0.09}
-BREATHING_MIX = {training_scene: 1, crossed_scene: 0.075}
+CHEST_MIX = {training_scene: 1, decoy_scene: 0.2, pulsing_scene: 0.18, draughty_scene: 0.09, shaken_scene: 0.13}
+BREATHING_MIX = {training_scene: 1, crossed_scene: 0.075, shaken_scene: 0.13}
 TILE_SCENES = 0.75
 # One scene in so many is held out of the fit, to score it on.
 HELD_OUT_EVERY = 10

@@ -6,7 +6,6 @@ from dataclasses import replace
 import pytest
 
 from breathcam.sources.simulator import Codec, Denoiser, Draught, Pause, Roll, Scene, Shake, Sway
-from tests.support.mounts import twisting, with_depth
 from tests.support.timeline import watch
 
 COT = Scene(75, size=(448, 320), pattern=20, depth=0.6)
@@ -14,9 +13,9 @@ RATTLING, ROCKING = Draught(1.5, 20, 0.6), Sway(0.5, 20)
 HARD_SHAKES = {
     "rattling": Shake(RATTLING, 5),
     "rocking": Shake(ROCKING, 5),
-    "rattling about a corner": twisting(RATTLING, 2),
-    "rocking about a corner": twisting(ROCKING, 5),
-    "rocking over a bed that is near": with_depth(ROCKING, 3),
+    "rattling about a corner": Shake(RATTLING, 2, 125, twist=1),
+    "rocking about a corner": Shake(ROCKING, 5, 125, twist=1),
+    "rocking over a bed that is near": Shake(ROCKING, 3, 0, parallax=1 / 3),
 }
 
 
@@ -36,7 +35,7 @@ def test_a_hard_shake_is_no_breathing(shake):
 
 
 def test_a_shake_that_cannot_be_steadied_does_not_pass_for_a_restless_sleeper():
-    night = watch(replace(COT, pauses=(Pause(22, 60),), effects=(twisting(Sway(1.3, 20), 9),)))
+    night = watch(replace(COT, pauses=(Pause(22, 60),), effects=(Shake(Sway(1.3, 20), 9, 125, twist=1),)))
     assert [alarm.event for alarm in night.alarms] == ["signal_lost"]
     assert night.alarms[0].t < 65
     assert Counter(reading.why for reading in night.readings(35)).most_common(1)[0][0] == "shaking"

@@ -32,8 +32,8 @@ TENTATIVE_SECONDS, CHECK_SECONDS = 1, 4
 CHECKED_SECONDS = 12
 # Log odds from which a rhythm gets a track; and the most that a second adds, since each window holds much of the last.
 PROMISING, MOST_ODDS = -1, 3.5
-# Log odds that are added to the chest model's: where a body has moved lately, at the rate of the last confirmed track
-# and at any other; and anywhere else. The start counts as motion.
+# Log odds that are added to the chest model's: where a body has moved lately, at the rate of a confirmed track that has
+# ended and at any other; and anywhere else. The start counts as motion.
 EXPECTED, POSSIBLE, UNEXPECTED, LATELY_SECONDS = 2.75, 0, -1.5, 45
 # And to those of a confirmed track: a chest often looks like nothing for a while.
 TRACKED = 1.5
@@ -195,7 +195,8 @@ class Tracker:
         near = distances(self._grid, int(rhythm.filter.tiles[0])) <= 1
         if self._history.now - self._moved_at[near].max() > LATELY_SECONDS * HZ:
             return UNEXPECTED
-        return EXPECTED if self._last and _alike(rhythm.period, self._last.period) else POSSIBLE
+        lost = None if self._last in self._tracks else self._last
+        return EXPECTED if lost and _alike(rhythm.period, lost.period) else POSSIBLE
 
     def _confirm(self, track: Track) -> None:
         """On a resting chest's body it is that chest, whose breath now shows in other tiles."""

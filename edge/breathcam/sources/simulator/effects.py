@@ -96,18 +96,25 @@ class Lamp:
 
 @dataclass(frozen=True, slots=True)
 class Shake:
-    """A mount that vibrates, or sways with the house, along a line at `degrees`."""
+    """A mount that vibrates, or sways with the house. The picture's middle goes along a line at `degrees`."""
 
     sway: Swing = Sway(0.7)
     pixels: float = 0.4
     degrees: float = 53.13
+    twist: float = 0  # at 1 the camera turns about a point as far from the middle as a corner is
+    parallax: float = 0  # the share by which the bed's near edge goes farther than its middle
 
     def __call__(self, picture: Picture, t: float) -> Picture:
         height, width = picture.shape
-        shift = self.pixels * self.sway(t)
-        angle = np.radians(self.degrees)
-        centre = (width - 1) / 2 + np.cos(angle) * shift, (height - 1) / 2 + np.sin(angle) * shift
-        return as_picture(cv2.getRectSubPix(picture, (width, height), centre))
+        angle, middle = np.radians(self.degrees), np.array([width - 1, height - 1]) / 2
+        shift = self.pixels * self.sway(t) * np.array([np.cos(angle), np.sin(angle)])
+        if not (self.twist or self.parallax):
+            return as_picture(cv2.getRectSubPix(picture, (width, height), (middle + shift).tolist()))
+        turn = self.twist * self.pixels * self.sway(t) / np.hypot(*middle)
+        bend = np.array([[0, -turn], [turn, 0]]) + np.outer(shift, (0, self.parallax / middle[1]))
+        source = np.column_stack([np.eye(2) + bend, shift - bend @ middle])
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        return as_picture(cv2.warpAffine(picture, source, (width, height), None, flags, cv2.BORDER_REFLECT))
 
 
 @dataclass(frozen=True, slots=True)
