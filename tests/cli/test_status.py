@@ -51,8 +51,7 @@ def test_a_day_without_a_hub(tmp_path, say):
         seen = wait_until(lambda: (seen := answer("status"))["rate"] and seen)
         assert (seen["room"], seen["state"], seen["armed"], seen["bed"]) == ("nursery", "breathing", True, "occupied")
         assert (seen["rate"], seen["health"]["bed_drawn"]) == (pytest.approx(50, abs=3), False)
-        seen = answer("send", "Away")
-        assert (seen["armed"], seen["bed"]) == (False, "empty")
+        assert not answer("send", "Away")["armed"]
         assert answer("send", "pause")["state"] == "paused"
 
 

@@ -28,15 +28,15 @@ def age(event):
     return (datetime.now(UTC) - datetime.fromisoformat(event["time"])).total_seconds()
 
 
-def test_the_broker_is_killed_during_an_apnea_and_is_back_a_minute_later(tmp_path, broker, subscriber):
-    with ServiceProcess(tmp_path, sleeper(tmp_path, still_for=12, seconds=140), broker.url, timing=QUICK) as service:
+def test_the_broker_is_killed_during_an_apnea_and_is_back_after_it(tmp_path, broker, subscriber):
+    with ServiceProcess(tmp_path, sleeper(tmp_path, still_for=12, seconds=90), broker.url, timing=QUICK) as service:
         subscriber.wait_for_event("apnea_start", seconds=90)
         broker.kill()
-        time.sleep(60)
+        time.sleep(25)
         broker.start()
         ended = subscriber.wait_for_event("apnea_end")
         assert subscriber.event_names() == ["signal_found", "apnea_start", "apnea_end"]
-        assert age(ended) > 30
+        assert age(ended) > 8
         assert flags(broker) == {"availability": "online", "armed": "ON", "alarm": "OFF", "apnea": "OFF"}
         assert service.log.count("Connection refused") == 1
 

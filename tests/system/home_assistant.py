@@ -148,7 +148,7 @@ class Night:
 
     async def picked_up_and_paused(self):
         self.rig.tap(self.alarm_notification, "Picked up")
-        for entity_id, state in ((BED, "empty"), (ARMED, "off"), (SWITCH, "on")):
+        for entity_id, state in ((ARMED, "off"), (SWITCH, "on"), (ARMED, "on")):  # the sleeper is still there
             await self.shows(entity_id, state)
         await self.rig.call("turn_off", SWITCH)
         for entity_id, state in ((STATE, "paused"), (SWITCH, "off"), (ARMED, "off")):

@@ -30,7 +30,7 @@ import sys
 from breathcam.sources.simulator import Pause, Scene
 from tests.support.service import SMALL, film
 
-film(Scene(seconds=180, rate=40, size=SMALL, pauses=(Pause(35, 30),)), sys.argv[1])
+film(Scene(seconds=200, rate=40, size=SMALL, pauses=(Pause(35, 30),)), sys.argv[1])
 PYTHON
 
 PATH=$PATH:/usr/sbin unshare --net -- sh -c 'ip link set lo up && exec "$@"' - \

@@ -16,7 +16,7 @@ from breathcam.frame import Frame
 from breathcam.hub.link import Link
 from breathcam.hub.mailbox import Mailbox
 from breathcam.hub.topics import Cause, Status
-from breathcam.monitor import Command, Monitor, Why
+from breathcam.monitor import Command, Monitor, Saved, Why
 from breathcam.monitor.lines import ALARMING, Event, Line, Reading, State
 from breathcam.night.keeper import NightKeeper
 from breathcam.night.rate_alert import RateWatch
@@ -114,7 +114,7 @@ class Service:
         if self.ending is Ending.FINISHED:
             self._mailbox.report(Status())
             self._mailbox.open()
-            self._store.keep(Record())
+            self._store.keep(Record(Saved(looks=self.monitor.saved.looks)))
         else:
             self._store.keep(Record(self.monitor.saved, self._cause))
         self._sounder.close()
