@@ -132,7 +132,8 @@ def test_a_latched_alarm_outlives_a_restart_until_it_is_acknowledged(config, sub
         assert subscriber.values("alarm")[-1] == "ON"
         subscriber.command("acknowledge")
         wait_until(lambda: service.turn() and not service.monitor.alarm)
-    assert database.load(state_file)[0] == Record()
+    saved = database.load(state_file)[0].saved
+    assert (saved.armed, saved.alarm, saved.acknowledged) == (False, False, True)
 
 
 def test_a_pause_closes_the_camera_survives_a_restart_and_runs_out(config, subscriber, monkeypatch):
