@@ -57,9 +57,10 @@ class Room:
         gain, slope, depth, size = rng.uniform((0.8, -0.15, 0.01, 0.04), (1.15, 0.15, 0.035, 0.12))
         return Relight(at, seconds, gain, slope, depth, size, int(rng.integers(1 << 30)))
 
-    def taught(self, cache: Path | None) -> Saved:
-        """One `away` in each light."""
-        empty = replace(self.scene, seconds=2 * TEACHING, rate=None, effects=(replace(self.daylight, at=TEACHING),))
+    def taught(self, cache: Path | None, *, creased: bool) -> Saved:
+        """One `away` in each light. A creased sheet is harder to know again, and a smooth one to tell from a cover."""
+        effects = replace(self.daylight, at=TEACHING), *[self.creases(0)] * creased
+        empty = replace(self.scene, seconds=2 * TEACHING, rate=None, effects=effects)
         monitor = Monitor(Settings(roi=self.roi))
         _play(monitor, _measured(empty, cache), away=(0, TEACHING))
         return monitor.saved
@@ -125,7 +126,8 @@ def outcome(cache: Path | None, job: tuple[bool, int]) -> tuple[str, str]:
     lifted, seed = job
     kind = (kinds := LIFTS if lifted else STAYS)[seed % len(kinds)]
     room = Room.drawn(seed, small=kind == "small")
-    scene, monitor = (lift_out if lifted else stay)(room, kind), Monitor(Settings(roi=room.roi), room.taught(cache))
+    scene = (lift_out if lifted else stay)(room, kind)
+    monitor = Monitor(Settings(roi=room.roi), room.taught(cache, creased=lifted))
     lines = _play(monitor, _measured(scene, cache), away=(SLEEP,) * (kind == "away too soon"))
     began = scene.rolls[0].at if scene.rolls else SLEEP
     if not any(line.armed for line in lines if isinstance(line, Reading) and line.t == int(began)):

@@ -15,6 +15,8 @@ STEPS, FLOOR = 100, 0.5
 # A difference from the light's even slope over the picture, beyond which a tile has little say in that slope.
 OUTLIER = 0.03
 FITS = 5
+# Where half the tiles differ by more than this, creases add to the worst difference, so that is discounted a little.
+CREASED, MOST_DISCOUNT = 0.011, 1.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,8 +41,9 @@ class Look:
         """The RMS over the 2 by 2 tiles that differ most, so that a small sleeper counts like a large one."""
         if other.shape != self.shape:
             return np.inf
-        change = _without_slope(self._logs() - other._logs()) * where.reshape(self.shape)
-        return float(np.sqrt(cv2.blur(np.square(change), (2, 2), borderType=cv2.BORDER_CONSTANT).max()))
+        change = _without_slope(self._logs() - other._logs())
+        worst = cv2.blur(np.square(change) * where.reshape(self.shape), (2, 2), borderType=cv2.BORDER_CONSTANT).max()
+        return float(np.sqrt(worst) / np.clip(np.median(np.abs(change)) / CREASED, 1, MOST_DISCOUNT))
 
     def same_view(self, other: "Look") -> bool:
         """Most edges that both show slope the same way, as they do in another light, but not once the camera turns."""
