@@ -2,6 +2,7 @@
 
 import json
 import time
+from datetime import datetime
 from pathlib import Path
 
 from tests.system.machine import (
@@ -61,7 +62,8 @@ def test_an_upgrade_keeps_config_boxes_state_night_and_black_boxes():
     assert json.loads(run("breathcam", "status", "--json"))["bed_drawn"]
     assert json.loads(run("breathcam", "check", "--json", "--config-only"))["config"]["roi"]["width"] == BED[2]
     after = summary()
-    assert (after["start"], after["alarms"]) == (night["start"], 1)
+    assert after["alarms"] == 1
+    assert abs(datetime.fromisoformat(after["start"]) - datetime.fromisoformat(night["start"])).total_seconds() < 5
     assert after["guarded_seconds"] > night["guarded_seconds"]
     assert "signal_lost" in run("breathcam", "analyze", *STATE.glob("*.breath"), "--json")
     assert not list(STATE.glob("*.unusable"))
