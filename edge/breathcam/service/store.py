@@ -11,6 +11,7 @@ from breathcam.hub.outbox import Letter, Outbox
 from breathcam.monitor import Saved
 from breathcam.service import database
 from breathcam.service.record import Record
+from breathcam.writer import Writer
 
 # A disk that is full or read-only is mended by a person, so there is no hurry.
 RETRY_SECONDS = 10
@@ -30,31 +31,27 @@ class Store:
         self._existed = bool(path and os.path.exists(path))  # noqa: PTH110 (never raises)
         self._path = path
         self._problems = LogOnce(log)
-        self._changed = threading.Event()
-        self._closing = False
+        self._writer = Writer("store", self._write_if_due)
         self.tried = threading.Event()  # the first write, and so `doubtful` is known
         self._written = self._load(path) if path else (Record(), [])
         self.record = self._written[0]
-        self.outbox = Outbox(self._written[1], self._changed.set)
-        self._thread = threading.Thread(target=self._run, args=(path,), name="store", daemon=True)
+        self.outbox = Outbox(self._written[1], self._writer.wake)
 
     def start(self) -> None:
         if self._path:
-            self._thread.start()
+            self._writer.start()
+            self._writer.wake()
         else:
             self.tried.set()
 
     def keep(self, record: Record) -> None:
         """A blank record says that nobody is expected any more. That does not undo what was taught."""
         self.record = Record(Saved(looks=self.record.saved.looks)) if record == Record() else record
-        self._changed.set()
+        self._writer.wake()
 
     def close(self, timeout: float) -> None:
         """Write what is unwritten, giving up after `timeout` seconds."""
-        self._closing = True
-        self._changed.set()
-        if self._thread.is_alive():
-            self._thread.join(timeout)
+        self._writer.close(timeout)
 
     def _load(self, path: Path) -> tuple[Record, list[Letter]]:
         try:
@@ -67,19 +64,16 @@ class Store:
                 )
             return Record(), []
 
-    def _run(self, path: Path) -> None:
+    def _write_if_due(self) -> float | None:
+        assert self._path
         # One write at the start finds a bad disk now, rather than at the first alarm.
-        self._write(path)
-        self.doubtful |= self.fault and self._existed
-        self.tried.set()
-        while True:
-            self._changed.wait(RETRY_SECONDS if self.fault else None)
-            self._changed.clear()
-            closing = self._closing
-            if self.fault or (self.record, self.outbox.oldest()) != self._written:
-                self._write(path)
-            if closing:
-                return
+        if not self.tried.is_set():
+            self._write(self._path)
+            self.doubtful |= self.fault and self._existed
+            self.tried.set()
+        elif self.fault or (self.record, self.outbox.oldest()) != self._written:
+            self._write(self._path)
+        return RETRY_SECONDS if self.fault else None
 
     def _write(self, path: Path) -> None:
         record, letters = self.record, self.outbox.oldest()
