@@ -107,7 +107,7 @@ def test_two_chests_get_a_box_each_and_the_other_one_does_not_speak_in_an_alarm(
         bedroom.play(55)
         view = view_when(bedroom.link, lambda view: view["two_chests"])
         assert titles(view) == [advice.TWO_CHESTS.title]
-        assert {2 * column // view["grid"][1] for _, column in view["other_motion"]} == {1}
+        assert any(column > 0.6 * view["grid"][1] for _, column in view["other_motion"])
         left, right = view["proposals"]
         assert left[0] < 0.15 < 0.35 < left[0] + left[2] <= right[0] + 1e-9 < 0.65 < 0.85 < right[0] + right[2]
         draw(bedroom.link, roi=right)

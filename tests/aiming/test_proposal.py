@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from breathcam.aiming.proposal import Proposer, is_one_patch
+from breathcam.aiming.proposal import Proposer
 from breathcam.dsp.tiles import Grid
 from breathcam.frame import WHOLE, Region
 
@@ -24,7 +24,7 @@ patches = st.builds(patch, st.integers(0, 14), st.integers(0, 19), st.integers(1
 def test_each_box_holds_one_whole_chest_whichever_was_found_first(one, other):
     (box,) = Proposer().propose([one], WHOLE)
     assert GRID.inside(box)[GRID.around(one.ravel(), 4)].all()
-    if not is_one_patch(one | other):
+    if not (GRID.around(one.ravel(), 3) & other.ravel()).any():
         boxes = Proposer().propose([one, other], WHOLE)
         assert boxes == Proposer().propose([other, one], WHOLE)
         held = [[GRID.inside(box)[chest.ravel()].mean() for chest in (one, other)] for box in boxes]

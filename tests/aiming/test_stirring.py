@@ -24,7 +24,7 @@ def pointed_out(frames):
         stirring.feed(frame)
     breathing = GRID.inside(CHEST).reshape(GRID.shape).astype(np.float32)
     insight = Insight(breathing, np.ones(GRID.shape, np.bool_), np.empty(0), np.empty(0), 120, None)
-    return stirring.sift(insight, two_chests=False).other_motion.ravel()
+    return stirring.sift(insight).other_motion.ravel()
 
 
 @pytest.mark.parametrize(

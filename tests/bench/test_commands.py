@@ -11,6 +11,7 @@ MODULES = (
     "episodes",
     "hub",
     "pauses",
+    "lift_outs",
     "instructions",
     "training.fit",
     "training.compare",

@@ -9,7 +9,7 @@ from breathcam.aiming.advice import LEAST_SHARE
 from breathcam.aiming.drawing import Drawing
 from breathcam.aiming.glimpse import Glimpse
 from breathcam.aiming.lookout import Lookout
-from breathcam.aiming.proposal import Proposer, is_one_patch
+from breathcam.aiming.proposal import Proposer
 from breathcam.aiming.stirring import Stirring
 from breathcam.config.schema import AimConfig, Config
 from breathcam.frame import WHOLE, Frame, Grey, Region
@@ -106,7 +106,7 @@ class Page:
 
     def _glimpse(self, now: float) -> Glimpse:
         monitor, service, reading = self._monitor, self._service, self._reading
-        insight = self._stirring.sift(monitor.insight(), two_chests=monitor.two_chests)
+        insight = self._stirring.sift(monitor.insight())
         if monitor.state is State.PAUSED or insight.fault == "no_frames":
             self._picture = None
         rate, quality, why = (reading.rate, reading.quality, reading.why) if reading else (None, 0, None)
@@ -137,7 +137,7 @@ class Page:
         if not chest.any():
             chests = []
         elif monitor.two_chests:  # both or neither: one box would be a guess
-            chests = [chest, insight.other_motion] if is_one_patch(insight.other_motion) else []
+            chests = [chest, *insight.other_chests] if len(insight.other_chests) == 1 else []
         else:
             chests = [] if monitor.bed_drawn else [chest]
         return self._proposer.propose(chests, monitor.settings.roi or WHOLE)

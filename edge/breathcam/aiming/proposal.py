@@ -38,13 +38,6 @@ class Proposer:
         return self._boxes
 
 
-def is_one_patch(tiles: Mask) -> bool:
-    """Whether a map has tiles, and all of them lie together. A chest's may have gaps."""
-    grid, flat = Grid(tiles.shape[0], tiles.shape[1], TILE), tiles.ravel()
-    first = np.arange(grid.count) == flat.argmax()
-    return bool(flat.any() and grid.joined_to(first, grid.around(flat, 1))[flat].all())
-
-
 def _bounds(tiles: Mask) -> Region:
     return Grid(tiles.shape[0], tiles.shape[1], TILE).bounds(tiles)
 

@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from breathcam.dsp.arrays import Floats
-from breathcam.dsp.tiles import TILE, Grid, Mask
+from breathcam.dsp.tiles import Grid, Mask
 from breathcam.frame import Frame
 from breathcam.monitor import Insight
 
@@ -50,15 +50,9 @@ class Stirring:
         stirred = changed.reshape(grid.rows, CELLS, grid.columns, CELLS).mean(axis=(1, 3)) >= CELL_SHARE
         self._habit += (stirred.ravel() - self._habit) / LOOKS
 
-    def sift(self, insight: Insight, *, two_chests: bool) -> Insight:
+    def sift(self, insight: Insight) -> Insight:
         """With only the other motion that is worth showing."""
-        suspects, visible = insight.other_motion, self._visible(insight)
-        if not two_chests:
-            return replace(insight, other_motion=visible)
-        # The second chest is among the suspects, and seldom moves enough to be seen. A toy does.
-        grid = Grid(suspects.shape[0], suspects.shape[1], TILE)
-        faint = suspects & ~grid.joined_to(visible.ravel(), suspects.ravel()).reshape(grid.shape)
-        return replace(insight, other_motion=faint) if faint.any() else insight
+        return replace(insight, other_motion=self._visible(insight))
 
     def _visible(self, insight: Insight) -> Mask:
         """The other motion that can be seen, and that is not joined to the breathing place."""

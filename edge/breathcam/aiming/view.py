@@ -44,7 +44,7 @@ def describe(glimpse: Glimpse, boxes: Boxes) -> dict[str, object]:
         "picture": None if glimpse.picture is None or glimpse.alarm else _as_url(glimpse.picture),
         "grid": insight.breathing.shape,
         "breathing": [[*tile, round(float(insight.breathing[*tile]), 2)] for tile in np.argwhere(shown).tolist()],
-        "other_motion": np.argwhere(insight.other_motion & glimpse.usable).tolist(),
+        "other_motion": np.argwhere(np.any([insight.other_motion, *insight.other_chests], 0) & glimpse.usable).tolist(),
         "waveform": _waveform(glimpse),
     }
 

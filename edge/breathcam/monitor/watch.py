@@ -87,14 +87,15 @@ class Watch:
         estimator, tracks = self._estimator, [sighting.track for sighting in self._guard.sightings]
         shares, *others = [estimator.shares(track) for track in tracks] or [np.zeros(self.grid.count)]
         times, values = estimator.waveform(tracks[0]) if tracks else (np.empty(0), np.empty(0))
-        moving = np.any([estimator.impostors(), self._gate.habitual, *others], 0)
+        moving = (estimator.impostors() | self._gate.habitual) & ~np.any([shares, *others], 0)
         return Insight(
             breathing=shares.astype(np.float32).reshape(self.grid.shape),
-            other_motion=(moving & (shares == 0)).reshape(self.grid.shape),
+            other_motion=moving.reshape(self.grid.shape),
             times=times.astype(np.float64),
             waveform=values.astype(np.float64),
             brightness=self.picture.brightness,
             fault=fault,
+            other_chests=tuple(each.place.reshape(self.grid.shape) for each in self._guard.sightings[1:]),
         )
 
     def _why(self, evidence: Evidence, findings: Findings, *, shaking: bool) -> Why | None:
