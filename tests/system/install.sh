@@ -5,6 +5,7 @@ source "$(dirname "$0")/roots.sh"
 need systemd-nspawn systemd-container
 
 RELEASED=716d96a # the version that test_upgrade.py starts from
+RELEASED_AV=av==16.1.0 # it opens no video with the newest PyAV
 
 # The container has no network, so what the installer will ask apt and pip for is fetched first.
 prepare() {
@@ -18,6 +19,7 @@ prepare() {
   # The newest releases too, so that the installer has to hold NumPy back by itself.
   once "$root" pip download --dest /wheels setuptools "${requirements[@]}"
   once "$root" pip download --dest /wheels "numpy==$numpy" "${requirements[@]}"
+  once "$root" pip download --dest /wheels "$RELEASED_AV"
   once "$root" pip install --no-index --find-links /wheels --target /opt/tools "${requirements[@]}"
   once "$root" PYTHONPATH=/src/edge:/opt/tools python3 tests/system/make_video.py /root/sleeper.avi
 }
@@ -57,6 +59,7 @@ for suite; do
   # Compiling SciPy for each of eight installs would take most of the time.
   printf '%s\n' '[global]' 'no-index = true' 'find-links = /wheels' '[install]' 'compile = false' >"$machine/etc/pip.conf"
   git -C "$CHECKOUT" archive --prefix root/released/ "$RELEASED" | tar -x -C "$machine"
+  sed -i -E "s/\"av[>=][^\"]*/\"$RELEASED_AV/" "$machine/root/released/pyproject.toml"
   for tests in test_install.py test_after_reboot.py test_upgrade.py test_aiming.py; do
     echo "$suite: $tests"
     boot "$machine"
