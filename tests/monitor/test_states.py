@@ -182,6 +182,11 @@ def test_what_ends_an_alarm_for_good(night, steps, events):
     assert not night.table.alarm
 
 
+def test_a_restless_sleeper_who_then_lies_still_is_said_to(night):
+    assert night.step("move", 320) == [(310, "signal_lost", "restless")]
+    assert night.step("calm", 90) == [(360, "signal_lost", "still")]
+
+
 def test_a_restless_sleeper_is_guarded_again_after_an_acknowledged_alarm(night):
     assert night.step("move", 300) == [(310, "signal_lost", "restless")]
     night.step("acknowledge")

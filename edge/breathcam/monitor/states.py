@@ -65,7 +65,7 @@ class StateTable:
         )
         self._waited = saved.waited_for if self._acknowledged or self._expected else 0
         self._came = self._taken = False  # someone to the bed since the alarm began; and see `BedSigns`
-        self._last_moved = -inf
+        self._last_moved, self._lost_for = -inf, ""
         self._t = 0.0
         self._entered = -saved.paused_for if saved.paused else 0.0
         self._last_breath = self._apnea_since = -saved.breathless_for
@@ -198,30 +198,36 @@ class StateTable:
     def _after_time_limits(self) -> list[Event]:
         timing, spent = self._timing, self._t - self._entered
         restless = self._t - self._last_breath >= timing.restless_seconds
+        moved_lately = self._t - self._last_moved < timing.reacquire_seconds
         unattended = self._acknowledged and self._waited >= ACKNOWLEDGED_SECONDS
         match self.state:
-            case State.SEARCHING if unattended and self._t - self._last_moved < timing.reacquire_seconds:
+            case State.SEARCHING if unattended and moved_lately:
                 self._last_breath = self._t - ACKNOWLEDGED_SECONDS  # the restless time starts afresh
                 self._arm(alarm=False)
                 self._enter(State.MOTION)
             case State.SEARCHING | State.BLIND if unattended:
                 self._arm(alarm=True)
-                self._enter(State.BLIND if self.state is State.BLIND else State.LOST)
-                self._say(EventKind.SIGNAL_LOST, "still")
+                self._lose("still", State.BLIND if self.state is State.BLIND else State.LOST)
             case State.SEARCHING | State.BLIND if self._expected and self._waited >= UNGUARDED_SECONDS:
                 self._disarm()
                 self._say(EventKind.UNGUARDED)
             case State.PAUSED if 0 < timing.pause_seconds <= spent:
                 self._enter(State.SEARCHING)
             case State.REACQUIRING if spent >= timing.reacquire_seconds:
-                self._enter(State.LOST)
-                self._say(EventKind.SIGNAL_LOST, "still")
+                self._lose("still")
+            # Restlessness sounds gently, which is wrong once the sleeper lies still.
+            case State.LOST if self._lost_for == "restless" and not moved_lately:
+                self._lose("still")
             # `breathing` is here as a last resort: no pattern of faults may hold the alarm off for ever.
             case State.MOTION | State.REACQUIRING | State.BREATHING if restless:
-                self._enter(State.LOST)
-                self._say(EventKind.SIGNAL_LOST, "restless")
+                self._lose("restless")
         events, self._events = self._events, []
         return events
+
+    def _lose(self, reason: str, state: State = State.LOST) -> None:
+        self._enter(state)
+        self._lost_for = reason
+        self._say(EventKind.SIGNAL_LOST, reason)
 
     def _pass_time(self, t: float, *, calm: bool = True) -> None:
         if self._acknowledged or self._expected:

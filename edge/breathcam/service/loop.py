@@ -80,7 +80,6 @@ class Service:
         self.monitor = Monitor(config.settings, saved=self._store.record.saved)
         self._recorder = _recorder(config, self.monitor)
         self._cause = alarm_cause(self._store.record.cause, self.monitor.alarm, [])
-        self._moved_at = 0
         self._rate: int | None = None
         self._activity: float | None = None
         self._rate_watch = RateWatch(config.alerts)
@@ -204,7 +203,6 @@ class Service:
                 self._rate = None if line.rate is None else round(line.rate)
                 self._activity = line.activity if self.monitor.sees else None
                 self.why = line.why
-                self._moved_at = line.t if line.why is Why.MOVING else self._moved_at
                 self._rate_watch.note(line)
             elif isinstance(line, Event):
                 level = logging.WARNING if line.event in ALARMING else logging.INFO
@@ -212,8 +210,6 @@ class Service:
         if self.monitor.state is not State.BREATHING:
             self._rate = None
         self._cause = alarm_cause(self._cause, self.monitor.alarm, lines)
-        if self._cause is Cause.RESTLESS and self.monitor.t - self._moved_at >= self.config.timing.reacquire_seconds:
-            self._cause = Cause.STILL  # restlessness sounds gently, which is wrong once the sleeper lies still
         before, status = self._mailbox.status, self.status
         if (before.state is State.PAUSED) != (status.state is State.PAUSED):
             log.info("Paused" if status.state is State.PAUSED else "Resumed")
