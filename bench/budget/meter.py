@@ -18,7 +18,7 @@ from breathcam.monitor.gate import MotionGate
 from breathcam.monitor.picture import PictureCheck
 from breathcam.service.loop import Service
 from breathcam.service.watcher import Watcher
-from breathcam.sources import live
+from breathcam.sources import intake
 from breathcam.sources.files import video
 
 LOCKED_STATES = (State.BREATHING, State.APNEA)
@@ -47,7 +47,7 @@ class Meter:
         wrapped: dict[str, list[tuple[object, str]]] = {
             "turn": [(Service, "turn")],
             "reading": [(Watcher, "wait_for_frame")],
-            "downsample": [(video, "shape_picture"), (live, "shape_picture")],
+            "downsample": [(video, "shape_picture"), (intake, "shape_picture")],
             "monitor": [(Monitor, "feed")],
             "measuring": [(Measurer, "measure")],
             "freshness": [(Looks, "is_fresh")],
