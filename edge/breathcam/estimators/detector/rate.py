@@ -12,6 +12,8 @@ WINDOW, SHORTEST_BASIS = 20, 3
 LONG_REST = WINDOW / 2
 # A stillness that is seen for so many usual breaths counts in the rate, though a jerk led into it.
 PAUSE_BREATHS = 2
+# The factor within which an interval is of the usual length.
+USUAL = 1.4
 # A rate is withheld after a stillness of so many periods, kept within these seconds unless one breath takes longer.
 STALE_PERIODS, STALE_SOONEST, STALE_LATEST = 2.5, 5, 6.5
 # With fewer frames to a breath, a fast rate cannot be told from its alias.
@@ -55,8 +57,8 @@ class BreathLog:
     def intervals(self, now: float) -> list[float]:
         """The lengths of the window's breaths. At the slowest rates none may lie inside; then the newest stands in."""
         spans = [(before, after) for before, after in pairwise(self.times) if after - before < 0.7 * WINDOW]
-        pause = PAUSE_BREATHS * median(after - before for before, after in spans) if spans else inf
-        spans = [span for span in spans if not (hidden := self._hidden_in(*span)) or span[1] - span[0] - hidden > pause]
+        usual = median(after - before for before, after in spans) if spans else inf
+        spans = [span for span in spans if self._counts(*span, usual)]
         recent = [span for span in spans if span[1] > now - WINDOW]
         return [after - before for before, after in [span for span in recent if span[0] > now - WINDOW] or recent]
 
@@ -65,5 +67,11 @@ class BreathLog:
             start = min(start, self._hidden.pop()[0])
         self._hidden.append((start, end))
 
-    def _hidden_in(self, before: float, after: float) -> float:
-        return sum(max(min(end, after) - max(start, before), 0) for start, end in self._hidden)
+    def _counts(self, before: float, after: float, usual: float) -> bool:
+        """An interval of about the usual length lacks no breath, whatever was hidden in it."""
+        hidden = sum(max(min(end, after) - max(start, before), 0) for start, end in self._hidden)
+        return (
+            not hidden
+            or 1 / USUAL < (after - before) / usual < USUAL
+            or after - before - hidden > PAUSE_BREATHS * usual
+        )

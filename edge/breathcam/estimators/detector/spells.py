@@ -1,13 +1,16 @@
 """From the breathing model's odds to the time of the last breathing. Later steps may move that either way."""
 
 from itertools import accumulate, compress, takewhile
+from math import inf
 
 # Steps that are judged again each time. The model's older ones have too little before them.
 HINDSIGHT = 30
 # Steps that must have followed one before it is relied on: what follows a movement shows whether it was a breath.
 SETTLED_AFTER = 2
 # Log odds: that a step must pass to speak for breathing, that it costs to begin or end a spell, and of a sure step.
-DOUBT, SWITCH, SURE = 1.0, 6.0, 2.0
+DOUBT, SWITCH, SURE = 0.5, 6.0, 2.0
+# What is taken off each step's odds once the chest has come to rest: a mistake then hides an apnea.
+WARY = 1.5
 # No step counts for more, so that one clear movement proves little.
 MOST_ODDS = 6
 
@@ -25,12 +28,15 @@ class Spells:
     def __init__(self, first: int) -> None:
         self.moved_until = self.sure_until = first
         self.began, self.proof = first, 0.0  # of the spell that is going on: its start, and its summed odds
+        self.rested = inf  # when the chest came to rest, while it does
         self._steps: list[tuple[int, float]] = []  # each one's end and odds, within hindsight
         self._moved, self._sure = [first], [first]  # the ends of such steps, and of the last before them
 
     def feed(self, odds: list[float], now: int, step: int) -> None:
         """The last of the odds is of the step that ends now."""
-        steps = list(zip(range(now - (len(odds) - 1) * step, now + 1, step), odds, strict=True))
+        ends = range(now - (len(odds) - 1) * step, now + 1, step)
+        odds = [its - WARY * (end > self.rested) for end, its in zip(ends, odds, strict=True)]
+        steps = list(zip(ends, odds, strict=True))
         breathing = breathing_steps(odds)
         moved, going_on = [*compress(steps, breathing)], [*takewhile(bool, breathing[::-1])]
         self.began = now - len(going_on) * step
@@ -42,7 +48,7 @@ class Spells:
 
     def stand(self) -> None:
         """The present spell has been acted on, and may not be taken back."""
-        self._moved = [self.moved_until]
+        self._moved, self.rested = [self.moved_until], inf
 
     @property
     def newest_odds(self) -> float:

@@ -31,8 +31,9 @@ REST_PERIODS, SHORTEST_REST = 1.75, 2.5
 DEPTH_OF_SIZE = 2.8
 # A twitch of this many depths is a jerk. Jerks in so many of the last seconds are body motion.
 JERK, RESTLESS_SECONDS, RESTLESS_WINDOW = 2, 5, 8
-# The log of the power by which its tiles' light is off when something covers them, such as a smeared frame.
-COVERED = 6.5
+# The log of the power by which its tiles' light is off when something covers them; and the jump in the picture's
+# sharpness that a smeared frame makes. A key frame makes a quarter of that.
+COVERED, SMEARED = 6.5, 0.12
 # A count beyond the profile's range that is so many times as fast as the spectrum is of a ripple on the breaths.
 RUNAWAY = 1.8
 
@@ -101,10 +102,11 @@ class Track:
         if max(twitches[-HZ // pace.step :]) > 0 and swing > JERK * max(depth, DEPTH_OF_SIZE * self.baseline.size):
             counter.log.hide(history.time(now - HZ / 2), history.time(now))
             self._jerks.extend({now // HZ}.difference(self._jerks))
-        if features["surprise_own_light"][-HZ // pace.step :].max() > COVERED:
+        covered = features["surprise_own_light"][-HZ // pace.step :].max() > COVERED
+        if covered or np.abs(samples.sharpness[-HZ:]).max() > SMEARED:
             counter.log.hide(history.time(now - HZ), history.time(now))
         if now - spells.moved_until > min(max(REST_PERIODS * self.period, SHORTEST_REST * HZ), self._apnea):
-            self.running = False
+            self.running, spells.rested = False, min(spells.rested, now)
         elif not self.running and spells.proof > (RECOVERS if now - counter.counted_until > self._apnea else RUNS):
             self.running, self.running_since = True, max(spells.began, counter.counted_until)
             counter.rest(self.running_since)

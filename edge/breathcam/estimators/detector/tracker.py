@@ -17,7 +17,7 @@ from breathcam.dsp.tiles import Grid, Mask
 from breathcam.estimators.base import APART_SECONDS, Findings, View
 from breathcam.estimators.detector.chest_features import BUSY, chest_features
 from breathcam.estimators.detector.history import HZ, History
-from breathcam.estimators.detector.models import chest_odds
+from breathcam.estimators.detector.models import Features, chest_odds
 from breathcam.estimators.detector.search import SHORTEST_WINDOW, Search, window_seconds
 from breathcam.estimators.detector.track import Track
 from breathcam.estimators.detector.window import Rhythm, Window, distances
@@ -33,12 +33,14 @@ CHECKED_SECONDS = 12
 # Log odds from which a rhythm gets a track; and the most that a second adds, since each window holds much of the last.
 PROMISING, MOST_ODDS = -1, 3.5
 # Log odds that are added to the chest model's: where a body has moved lately, at the rate of a confirmed track that has
-# ended and at any other; and anywhere else. The start counts as motion.
+# ended and at any other; and anywhere else, or in step with the camera's shake. The start counts as motion.
 EXPECTED, POSSIBLE, UNEXPECTED, LATELY_SECONDS = 2.75, 0, -1.5, 45
 # And to those of a confirmed track: a chest often looks like nothing for a while.
 TRACKED = 1.5
 # Taken off a tentative track's odds of breathing, so that a chest too faint to be guarded is not confirmed.
 PAR = 1.25
+# Log odds from which a tentative track too is renewed. Its first window may have held a sigh or a fidget.
+PLAINLY = 2
 # The factor within which two rates are alike.
 ALIKE = 1.7
 # The evidence that a track starts with, that confirms it, and that it can hold.
@@ -160,7 +162,7 @@ class Tracker:
 
     def _examine(self, rhythm: Rhythm, window: Window) -> None:
         features = chest_features(rhythm, window, self._habit)
-        odds = chest_odds(features) + self._prior(rhythm)
+        odds = chest_odds(features) + self._prior(rhythm, features)
         self._search.note(rhythm, odds, features)
         if odds > PROMISING and len(self._tracks) < MOST_TRACKS and not self._in_step(rhythm, window, self._tracks):
             track = Track(next(self._numbers), rhythm, window, self._history, self._profile)
@@ -175,8 +177,8 @@ class Tracker:
         if not (found and (rhythm := found[0].like(track.filter, found[1]))):
             return None if track.confirmed else tracks.remove(track)
         window, older = found[0], [other for other in tracks[: tracks.index(track)] if other.confirmed]
-        odds = chest_odds(chest_features(rhythm, window, self._habit))
-        chest = odds + (TRACKED if track.confirmed else self._prior(rhythm))
+        odds = chest_odds(features := chest_features(rhythm, window, self._habit))
+        chest = odds + (TRACKED if track.confirmed else self._prior(rhythm, features))
         gain = max(min(chest, track.odds - (0 if track.confirmed else PAR), MOST_ODDS), -2 * MOST_ODDS)
         track.evidence = min(track.evidence + seconds * gain, SUREST)
         if track.apart_for < APART_SECONDS and any(other.running for other in older):
@@ -184,16 +186,16 @@ class Tracker:
         mistimed = not (track.confirmed or _alike(rhythm.period, track.period))  # begun on an overtone, or below
         if track.evidence < 0 or track.apart_for < 0 or mistimed:
             tracks.remove(track)
-        elif track.confirmed and odds > 0:
-            track.renew(rhythm, window)
         elif not track.confirmed and track.evidence >= CONFIRMED:
             self._confirm(track)
+        elif odds > (0 if track.confirmed else PLAINLY):
+            track.renew(rhythm, window)
         return None
 
-    def _prior(self, rhythm: Rhythm) -> float:
+    def _prior(self, rhythm: Rhythm, features: Features) -> float:
         """Nobody comes or turns without motion, and a toy that is tried all night would pass at last."""
         near = distances(self._grid, int(rhythm.filter.tiles[0])) <= 1
-        if self._history.now - self._moved_at[near].max() > LATELY_SECONDS * HZ:
+        if self._history.now - self._moved_at[near].max() > LATELY_SECONDS * HZ or features["shake_in_time"] > IN_STEP:
             return UNEXPECTED
         lost = None if self._last in self._tracks else self._last
         return EXPECTED if lost and _alike(rhythm.period, lost.period) else POSSIBLE
