@@ -31,7 +31,7 @@ def test_a_pause_counts_in_the_rate_though_a_jerk_led_into_it():
     log = BreathLog()
     log.times = [0, 2, 4, 12, 14, 16]
     log.hide(3.5, 4.5)
-    assert log.intervals(16) == [2, 8, 2, 2]
+    assert log.intervals(16) == [2, 2, 8, 2, 2]
 
 
 def test_each_breath_is_handed_out_once_though_its_time_is_revised():

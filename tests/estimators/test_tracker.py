@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from breathcam.estimators.base import View
+from breathcam.estimators.detector import track as track_module
 from breathcam.estimators.detector import tracker as tracker_module
+from breathcam.estimators.detector.baseline import STEPS
 from breathcam.estimators.detector.tracker import Tracker
 from breathcam.sources.simulator import Scene
 from tests.support.tiles import BREATH, CALM, COLUMNS, GRID, INFANT, TIMES, measured, sampled, swell
@@ -52,6 +54,16 @@ def test_a_chest_that_stops_keeps_its_track_and_its_stillness_is_timed():
     (sighting,) = tracked((BREATH * (TIMES < 16), swell()))[29]
     assert not sighting.breathing
     assert sighting.still_for == pytest.approx(14, abs=1.5)
+
+
+def test_lasting_doubt_shows_no_breathing_and_does_not_hold_the_clock(monkeypatch):
+    monkeypatch.setattr(track_module, "LONGEST_DOUBT", 6)  # the scene is short
+    with mock.patch.object(track_module, "breathing_odds") as model:
+        model.side_effect = lambda features: np.tile([9 if model.call_count < 6 else 1, -9], (STEPS, 1))
+        seen = tracked((BREATH, swell()))
+    (sighting,) = seen[29]
+    assert not sighting.breathing
+    assert sighting.still_for > 6
 
 
 def test_motion_ends_the_track_that_it_crosses_and_no_other():

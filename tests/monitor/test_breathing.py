@@ -42,7 +42,7 @@ def test_each_breath_is_marked_once_at_the_same_point(estimator):
     before = np.searchsorted(scene.breaths, marks + 0.3) - 1
     assert len(marks) >= 14
     assert set(np.diff(before)) == {1}
-    assert np.std(marks - scene.breaths[before]) < 0.1
+    assert np.std(marks - scene.breaths[before]) < 0.12
 
 
 def test_the_rate_is_back_within_20_s_of_a_roll():

@@ -11,7 +11,6 @@ PAUSE = Pause(45, 40)
 COT = Scene(72, rate=32, size=(448, 320), depth=0.7, irregularity=0.1, pattern=15, pauses=(PAUSE,))
 
 SEEN_THROUGH = {
-    "a thread": {"effects": (Thread(at=20),)},
     "projected dots": {"effects": (Dots(count=40),)},
     "smeared frames": {"camera": (Smear(),)},
     "a turn of the camera": {"effects": (Pan(18, dx=-0.2),)},
@@ -23,6 +22,12 @@ SEEN_THROUGH = {
 def test_the_breathing_and_its_end_are_seen_through(name):
     night = watch(replace(COT, **SEEN_THROUGH[name]))
     assert night.share_right(COT, 38, 45) >= 0.7
+    night.assert_one_apnea(PAUSE)
+
+
+def test_a_thread_across_the_chest_gives_no_wrong_rate_and_does_not_hide_the_apnea():
+    night = watch(replace(COT, effects=(Thread(at=20),)))
+    assert night.rates() == pytest.approx([COT.rate] * len(night.rates()), abs=4)
     night.assert_one_apnea(PAUSE)
 
 

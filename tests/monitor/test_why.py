@@ -13,7 +13,7 @@ from tests.support.timeline import watch
 EMPTY = Scene(30, rate=None, size=(480, 352))
 ROOMS = {
     "still": EMPTY,
-    "too_faint": replace(EMPTY, rate=35, depth=0.05, noise=3),
+    "too_faint": replace(EMPTY, seconds=40, rate=35, depth=0.06, noise=3),
     "not_a_chest": replace(EMPTY, effects=(Toy(pixels=1),)),
     "shaking": replace(EMPTY, effects=(Shake(Sway(0.5), 0.6),)),
     "flicker": replace(EMPTY, effects=(Flicker(),)),

@@ -57,8 +57,14 @@ class BreathLog:
     def intervals(self, now: float) -> list[float]:
         """The lengths of the window's breaths. At the slowest rates none may lie inside; then the newest stands in."""
         spans = [(before, after) for before, after in pairwise(self.times) if after - before < 0.7 * WINDOW]
-        usual = median(after - before for before, after in spans) if spans else inf
-        spans = [span for span in spans if self._counts(*span, usual)]
+        timed = [(span, span[1] - span[0], self._hidden_in(*span)) for span in spans]
+        usual = median([length for _, length, hidden in timed if not hidden] or [inf])
+        # An interval of the usual length lacks no breath, whatever was hidden in it.
+        spans = [
+            span
+            for span, length, hidden in timed
+            if not hidden or usual / USUAL < length < usual * USUAL or length - hidden > PAUSE_BREATHS * usual
+        ]
         recent = [span for span in spans if span[1] > now - WINDOW]
         return [after - before for before, after in [span for span in recent if span[0] > now - WINDOW] or recent]
 
@@ -67,11 +73,5 @@ class BreathLog:
             start = min(start, self._hidden.pop()[0])
         self._hidden.append((start, end))
 
-    def _counts(self, before: float, after: float, usual: float) -> bool:
-        """An interval of about the usual length lacks no breath, whatever was hidden in it."""
-        hidden = sum(max(min(end, after) - max(start, before), 0) for start, end in self._hidden)
-        return (
-            not hidden
-            or 1 / USUAL < (after - before) / usual < USUAL
-            or after - before - hidden > PAUSE_BREATHS * usual
-        )
+    def _hidden_in(self, before: float, after: float) -> float:
+        return sum(max(min(end, after) - max(start, before), 0) for start, end in self._hidden)

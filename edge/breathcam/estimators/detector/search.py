@@ -81,8 +81,8 @@ class Search:
         elif self._window:
             self._window.take_out(rhythm)
 
-    def obstacle(self) -> Why:
-        """What it saw in place of a chest. This only words a remedy."""
+    def obstacle(self, *, tentative: bool) -> Why:
+        """What it saw in place of a chest. `tentative`: a track is on trial, and was left out of the search."""
         samples, strongest = self._samples, self._examined[0][1] if self._examined else None
         if not samples:
             return Why.SETTLING
@@ -94,4 +94,4 @@ class Search:
             return Why.FLICKER
         if strongest and strongest["strength"] > PLAIN and strongest["smooth"] > 0.2:
             return Why.NOT_A_CHEST
-        return Why.TOO_FAINT if self.hopeful else Why.NOT_A_CHEST if self._busy else Why.STILL
+        return Why.TOO_FAINT if self.hopeful or tentative else Why.NOT_A_CHEST if self._busy else Why.STILL

@@ -2,6 +2,7 @@
 
 from itertools import accumulate, compress, takewhile
 from math import inf
+from statistics import fmean
 
 # Steps that are judged again each time. The model's older ones have too little before them.
 HINDSIGHT = 30
@@ -28,6 +29,7 @@ class Spells:
     def __init__(self, first: int) -> None:
         self.moved_until = self.sure_until = first
         self.began, self.proof = first, 0.0  # of the spell that is going on: its start, and its summed odds
+        self.mean_odds = 0.0  # of the last steps of breathing
         self.rested = inf  # when the chest came to rest, while it does
         self._steps: list[tuple[int, float]] = []  # each one's end and odds, within hindsight
         self._moved, self._sure = [first], [first]  # the ends of such steps, and of the last before them
@@ -42,6 +44,7 @@ class Spells:
         self.began = now - len(going_on) * step
         self.proof = sum(min(its, MOST_ODDS) - DOUBT for its in odds[len(odds) - len(going_on) :])
         self._steps = steps[-HINDSIGHT:]
+        self.mean_odds = fmean(its for _, its in moved[-HINDSIGHT // 2 :]) if moved else self.mean_odds
         self._moved = self._revised(self._moved, [end for end, _ in moved])
         self._sure = self._revised(self._sure, [end for end, odds in moved if odds >= SURE])
         self.moved_until, self.sure_until = max(self._moved), self._sure[-1]

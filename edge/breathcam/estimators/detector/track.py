@@ -27,6 +27,8 @@ STIRS, COUNTS, CLEAR = -1.5, 1.5, 3.5
 RUNS, RECOVERS = 25, 45
 # A run ends after a stillness of so many periods, or of so many seconds if that is longer.
 REST_PERIODS, SHORTEST_REST = 1.75, 2.5
+# And after so many seconds without one sure step.
+LONGEST_DOUBT = 20
 # A breath's depth over the rms of its swing.
 DEPTH_OF_SIZE = 2.8
 # A twitch of this many depths is a jerk. Jerks in so many of the last seconds are body motion.
@@ -105,7 +107,8 @@ class Track:
         covered = features["surprise_own_light"][-HZ // pace.step :].max() > COVERED
         if covered or np.abs(samples.sharpness[-HZ:]).max() > SMEARED:
             counter.log.hide(history.time(now - HZ), history.time(now))
-        if now - spells.moved_until > min(max(REST_PERIODS * self.period, SHORTEST_REST * HZ), self._apnea):
+        rest = min(max(REST_PERIODS * self.period, SHORTEST_REST * HZ), self._apnea)
+        if now - spells.moved_until > rest or now - spells.sure_until > LONGEST_DOUBT * HZ:
             self.running, spells.rested = False, min(spells.rested, now)
         elif not self.running and spells.proof > (RECOVERS if now - counter.counted_until > self._apnea else RUNS):
             self.running, self.running_since = True, max(spells.began, counter.counted_until)
@@ -146,12 +149,11 @@ class Track:
         )
 
     def measure(self) -> tuple[float | None, float]:
-        sure_until = (
-            self._spells.sure_until if self.running else min(self._spells.sure_until, self._counter.counted_until)
-        )
-        return (
-            (None, 0) if is_stale((self._history.now - sure_until) / HZ, self.period / HZ) else self._counter.measure()
-        )
+        spells = self._spells
+        sure_until = spells.sure_until if self.running else min(spells.sure_until, self._counter.counted_until)
+        if spells.mean_odds < COUNTS or is_stale((self._history.now - sure_until) / HZ, self.period / HZ):
+            return None, 0
+        return self._counter.measure()
 
     def waveform(self) -> tuple[Floats, Floats]:
         times, values = self._counter.waveform()

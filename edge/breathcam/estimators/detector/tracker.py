@@ -157,7 +157,7 @@ class Tracker:
             if track.running or track.moved_until >= window.first:
                 usable &= ~(track.body if track.confirmed else self._grid.around(track.filter.place, 1))
         if now - self._stirred >= 2 * SHORTEST_WINDOW * HZ:
-            self._why = self._search.obstacle()
+            self._why = self._search.obstacle(tentative=not all(track.confirmed for track in self._tracks))
         self._search.begin(window, usable, busy=bool((self._habit[self._allowed] >= BUSY).any()))
 
     def _examine(self, rhythm: Rhythm, window: Window) -> None:
