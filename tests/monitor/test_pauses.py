@@ -46,6 +46,13 @@ def test_what_was_not_seen_to_be_still_is_no_pause(change):
     assert not found(12, change=change)
 
 
+def test_a_breath_that_went_uncounted_does_not_lengthen_it():
+    def seen_later(t, sighting):
+        return replace(sighting, still_for=min(sighting.still_for, 10.5))
+
+    assert found(12, change=seen_later) == [Pause(21.8, 10.5)]
+
+
 @pytest.mark.parametrize(("change", "seconds"), [(during(46, 99), 24.8), (during(24, 99, hidden_until=24), 40)])
 def test_an_apnea_is_a_pause_though_it_ends_in_motion_or_holds_a_jerk(change, seconds):
     assert found(40, change=change) == [Pause(21, seconds)]

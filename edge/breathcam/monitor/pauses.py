@@ -46,7 +46,9 @@ class PauseFinder:
         if seconds < max(SHORTEST, BREATHS * period):
             self._periods.append(breath - before)
         elif longest >= self._apnea_seconds or (longest >= SEEN_STILL * seconds and hidden_until < before):
-            return [Pause(round(before + FALL * period, 1), round(seconds, 1))]
+            # A waveform that is upside down, or a breath that went uncounted, lengthens the gap by up to one.
+            excess = min(max(seconds - longest, 0), period)
+            return [Pause(round(before + FALL * period + excess / 2, 1), round(seconds - excess, 1))]
         return []
 
     def _lose(self) -> list[Pause]:
