@@ -177,6 +177,16 @@ def test_a_sleeper_who_hurries_off_is_not_taken_for_a_visitor():
     assert cot.heard() == ["signal_lost"]
 
 
+@pytest.mark.parametrize("shows_after", [2, 5, 9])
+def test_a_crawling_sleepers_foot_that_shows_alone_at_the_edge_is_no_visitor(shows_after):
+    cot, foot = Cot(), patch(14, 10, 0, 1)
+    for look in range(40):
+        leg = patch(11, 10, 2, 1) & (look > shows_after)
+        cot.lie(1 / FPS, patch(7, 10 + look / 3, 1, 4) | leg | foot & (look >= shows_after))
+    cot.body = NOWHERE
+    assert cot.heard() == ["signal_lost"]
+
+
 def test_a_breath_that_is_confirmed_late_does_not_make_the_sleeper_a_visitor():
     cot = Cot()
     for look in range(20):

@@ -1,5 +1,6 @@
 """Tells someone who comes to the bed from the sleeper's own motion, by where the motion begins."""
 
+from collections import deque
 from math import inf
 
 import numpy as np
@@ -16,6 +17,8 @@ LINGER_SECONDS = 10
 OWN_LOOKS = 3
 # Sleeves of the sheet's shade show only at the bars. Motion there for so many looks, before any joins it, is a visitor.
 WAITING_LOOKS = 8
+# A sleeper whose motion has spread by a body's worth in so many looks is on the move, and not kicking on the spot.
+SPREAD_LOOKS = 8
 
 
 class Visits:
@@ -47,6 +50,7 @@ class Visits:
         """With no sleeper to tell them from, whoever moves across the edge is a visitor."""
         self._sleeper = self._chest = self._nowhere
         self._shared = False
+        self._extents: deque[int] = deque(maxlen=SPREAD_LOOKS)  # the sleeper's, in tiles
         self._approaches = self._touches = self._grips = 0  # looks with a visitor: apart, at the sleeper, at the chest
         self.trail = self._nowhere  # of the large motion in the bed since the last breath, also beyond its edge
 
@@ -72,9 +76,14 @@ class Visits:
             self._stirs = self._stirs * (t - self.stirred_at <= ENDS_AFTER) + 1
             self.stirred_at, self.trail = t, self.trail | in_bed
         arriving = moved & self._edge & ~grid.around(sleeper, STRIDE_TILES)
-        if self._own_looks < OWN_LOOKS and (moved & sleeper).any():  # how far the body reaches is not known yet
-            arriving &= ~near
+        self._extents.append(np.count_nonzero(sleeper))
         visitor = self._visitor if t - self._visitor_at <= LINGER_SECONDS else self._nowhere
+        spreading = self._own_looks < OWN_LOOKS or self._extents[-1] - self._extents[0] >= BODY_TILES
+        if self._own_looks and spreading and not visitor.any():
+            sleeper = self._sleeper = sleeper | arriving  # one who is on the move may show a limb anywhere
+            arriving = self._nowhere
+        elif self._own_looks < OWN_LOOKS and (moved & sleeper).any():  # how far the body reaches is not known yet
+            arriving &= ~near
         coming = grid.joined_to(visitor | arriving, joined) & moved
         if coming.any():
             self._visitor, self._visitor_at = visitor | coming, t
