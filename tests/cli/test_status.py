@@ -5,6 +5,7 @@ import json
 import pytest
 
 from breathcam.cli.main import main
+from breathcam.cli.status import show
 from breathcam.config import Config
 from breathcam.service import requests
 from breathcam.service.control import taking_requests
@@ -89,3 +90,11 @@ def test_a_hung_loop_does_not_pass_for_a_watching_one(hall, say, monkeypatch):
 def test_an_unknown_command_is_refused_with_the_nearest(say):
     status, output = say("send", "acknowlege")
     assert (status, "did you mean acknowledge?" in output) == (2, True)
+
+
+def test_an_acknowledged_alarm_sends_the_parent_to_the_sleeper_and_not_to_the_camera(capsys):
+    status = {"room": "nursery", "state": "searching", "why": "still", "rate": None, "armed": False, "alarm": False}
+    show(status | {"bed": "occupied", "bed_drawn": True, "reaches": ["hub"]}, as_json=False)
+    said = capsys.readouterr().out
+    assert "Check the sleeper now" in said
+    assert "camera" not in said

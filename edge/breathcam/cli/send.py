@@ -22,5 +22,8 @@ def run(args: argparse.Namespace) -> int:
     config, *others = named_services(args)
     if others:
         raise InputError(f"there are several rooms: name one, as in --name {config.room}")
-    show(ask_service(config, "send", command=args.word), as_json=args.json)
+    status = ask_service(config, "send", command=args.word)
+    if not args.json:
+        print(f"Sent {args.word}.")
+    show(status, as_json=args.json)
     return 0
