@@ -104,13 +104,12 @@ def breathing_examples(rng: Rng, take: Take, count: int) -> Iterator[tuple[dict[
 def _baseline(rng: Rng, take: Take) -> tuple[Baseline, float, int] | None:
     """From a window that shows the breath, mostly an early one; with the period and the window's start."""
     truth, calm = take.truth, int(np.flatnonzero(take.truth.turning).max(initial=-1)) + 1
-    lasts = np.arange(calm + SHORTEST_WINDOW * HZ, len(take.habits), HZ)
-    lasts = (
-        lasts[[truth.breathing[last] > 0 and _unbroken(truth.breathing[calm:], last - calm) > 7 for last in lasts]]
-        if len(lasts)
-        else lasts
-    )
-    for last in map(int, lasts[(len(lasts) * rng.random(3) ** 2).astype(int)] if len(lasts) else ()):
+    lasts = [
+        last
+        for last in range(calm + SHORTEST_WINDOW * HZ, len(take.habits), HZ)
+        if truth.breathing[last] > 0 and _unbroken(truth.breathing[calm:], last - calm) > 7
+    ]
+    for last in [lasts[int(len(lasts) * share**2)] for share in rng.random(3)] if lasts else ():
         window = take.window(last, min(_unbroken(truth.breathing[calm:], last - calm), int(rng.integers(9, 22))))
         for rhythm in take.rhythms(window, take.habits[last]):
             if truth.is_breath(rhythm, window):

@@ -76,7 +76,7 @@ class Visits:
             self._stirs = self._stirs * (t - self.stirred_at <= ENDS_AFTER) + 1
             self.stirred_at, self.trail = t, self.trail | in_bed
         arriving = moved & self._edge & ~grid.around(sleeper, STRIDE_TILES)
-        self._extents.append(np.count_nonzero(sleeper))
+        self._extents.append(int(np.count_nonzero(sleeper)))
         visitor = self._visitor if t - self._visitor_at <= LINGER_SECONDS else self._nowhere
         spreading = self._own_looks < OWN_LOOKS or self._extents[-1] - self._extents[0] >= BODY_TILES
         if self._own_looks and spreading and not visitor.any():
