@@ -1,4 +1,5 @@
 import argparse
+import os
 import subprocess
 import sys
 from importlib.metadata import version
@@ -68,7 +69,10 @@ def test_only_the_chosen_command_is_loaded_and_on_one_thread():
         "import sys; from breathcam.cli.main import main; main(['analyze', 'missing.mp4']); import cv2;"
         "print(cv2.getNumThreads(), {'scipy', 'matplotlib', 'paho', 'breathcam.cli.run'} & set(sys.modules))"
     )
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "1 set()\n"
+    plain = {name: value for name, value in os.environ.items() if "THREADS" not in name}
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env=plain).stdout == "1 set()\n"
+    )
 
 
 def config_for(*arguments):
