@@ -1,4 +1,4 @@
-"""Short names for the array types of the signal path."""
+"""Short names for the array types of the signal path, and small measures of arrays."""
 
 from math import sqrt
 
@@ -21,6 +21,13 @@ def middle(values: Floats) -> float:
 def likeness(first: Floats, second: Floats) -> float:
     """The cosine of the angle between two vectors; 0 if one is nothing."""
     return float(first @ second) / (sqrt(float(first @ first) * float(second @ second)) + TINY)
+
+
+def edge_agreement(first: Floats, second: Floats) -> float:
+    """From -1 to 1, how far two pictures' edges slope the same way. One that a lamp has washed out has no say."""
+    ours, theirs = (np.append(each[1:] - each[:-1], each[:, 1:] - each[:, :-1]) for each in (first, second))
+    say = np.minimum(np.abs(ours), np.abs(theirs))
+    return float(say @ np.sign(ours * theirs) / (say.sum() + TINY))
 
 
 def quantile(values: NDArray[np.float64], share: float) -> float:

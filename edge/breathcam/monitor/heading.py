@@ -4,12 +4,12 @@ from math import inf
 
 import numpy as np
 
-from breathcam.dsp.arrays import TINY, Floats
+from breathcam.dsp.arrays import Floats, edge_agreement
 from breathcam.measuring.measurement import Measurement
 
 # Seconds between looks; and how many looks in a row must differ, which outlasts a smeared frame or a passing hand.
 LOOK_SECONDS, LOOKS = 1, 3
-# Below this likeness the tiles' light lies otherwise. Half a tile's turn falls short of it, and a lamp does not.
+# Below this agreement the tiles' light lies otherwise. Half a tile's turn falls short of it, and a lamp does not.
 ALIKE = 0.8
 
 
@@ -23,14 +23,7 @@ class Heading:
         if measurement.t - self._looked < LOOK_SECONDS:
             return False
         light = np.sqrt(np.abs(measurement.light)).reshape(measurement.grid.shape)
-        edges = np.concatenate([(light[1:] - light[:-1]).ravel(), (light[:, 1:] - light[:, :-1]).ravel()])
-        differs = not moving and self._before is not None and _likeness(edges, self._before) < ALIKE
+        differs = not moving and self._before is not None and edge_agreement(light, self._before) < ALIKE
         self._looked, self._differed = measurement.t, (self._differed + 1) % LOOKS * differs
-        self._before = self._before if self._differed else edges
+        self._before = self._before if self._differed else light
         return differs and not self._differed
-
-
-def _likeness(edges: Floats, before: Floats) -> float:
-    """Up to 1, how far they slope the same way. One that a lamp has washed out has no say."""
-    say = np.minimum(np.abs(edges), np.abs(before))
-    return float(say @ np.sign(edges * before) / (say.sum() + TINY))
