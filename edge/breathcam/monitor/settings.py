@@ -1,10 +1,10 @@
 """What the monitor is told at its start."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from breathcam.frame import Region
 from breathcam.monitor.bed_look import Look
-from breathcam.profiles import PROFILES
+from breathcam.profiles import PROFILES, Profile
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +30,11 @@ class Settings:
     @property
     def apnea_seconds(self) -> float:
         return self.timing.apnea_seconds or PROFILES[self.profile].apnea_seconds
+
+    @property
+    def room_profile(self) -> Profile:
+        """With this room's apnea limit."""
+        return replace(PROFILES[self.profile], apnea_seconds=self.apnea_seconds)
 
 
 @dataclass(frozen=True, slots=True)
