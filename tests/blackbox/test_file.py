@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 
 from breathcam.blackbox import file
 from breathcam.blackbox.file import Label
-from breathcam.blackbox.reel import Reel, pack, unpack
 from breathcam.blackbox.replay import Replay
+from breathcam.blackbox.segment import Segment, pack, unpack
 from breathcam.dsp.pyramid import LARGEST_STEP
 from breathcam.dsp.tiles import Grid
 from breathcam.errors import InputError
@@ -28,7 +28,7 @@ LABEL = Label("adult", "pic", Timing(apnea_seconds=12), EventKind.APNEA_START, 1
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 
 
-def reel(seed=0, frames=3, shape=(2, 3)):
+def segment(seed=0, frames=3, shape=(2, 3)):
     rng, grid = np.random.default_rng(seed), Grid(*shape, 32)
 
     def ints(low, high, *size):
@@ -52,7 +52,7 @@ def reel(seed=0, frames=3, shape=(2, 3)):
     ]
     saved = Saved(armed=True, breathless_for=2.5, looks=(Look(*shape, rng.bytes(grid.count)),))
     roi, ignore = Region(0, 0, 0.5, 1), (Region(0.1, 0.2, 0.3, 0.4),)
-    return Reel(100, saved, roi, ignore, 104, measurements, [Command.TEST], Saved(armed=True, alarm=True))
+    return Segment(100, saved, roi, ignore, 104, measurements, [Command.TEST], Saved(armed=True, alarm=True))
 
 
 def refusal(tmp_path, data):
@@ -63,13 +63,13 @@ def refusal(tmp_path, data):
     return str(caught.value)
 
 
-GOOD = file.join(LABEL, [file.block(reel())])
+GOOD = file.join(LABEL, [file.block(segment())])
 
 
 @seeded
 @given(st.integers(0, 999), st.integers(0, 9), st.tuples(st.integers(2, 5), st.integers(2, 9)))
-def test_a_reel_comes_back_exactly(seed, frames, shape):
-    original = reel(seed, frames, shape)
+def test_a_segment_comes_back_exactly(seed, frames, shape):
+    original = segment(seed, frames, shape)
     np.testing.assert_equal(astuple(unpack(pack(original))), astuple(original))
 
 
@@ -96,12 +96,13 @@ def test_a_changed_byte_anywhere_is_refused(tmp_path):
         (GOOD[:8] + b"\4\0" + GOOD[10:], "has format 4"),
         (GOOD + bytes(file.MOST_BYTES), "over 8 MB"),
         (file.join(LABEL, []), "damaged"),
-        (file.join(LABEL, [file.block(replace(reel(), until=1e9))]), "damaged"),
-        (file.join(LABEL, [file.block(reel())] * 2), "damaged"),
-        (file.join(replace(LABEL, profile="cat"), [file.block(reel())]), "damaged"),
+        (file.join(LABEL, [file.block(replace(segment(), until=1e9))]), "damaged"),
+        (file.join(LABEL, [file.block(segment())] * 2), "damaged"),
+        (file.join(replace(LABEL, profile="cat"), [file.block(segment())]), "damaged"),
         (
             file.join(
-                LABEL, [file.block(replace(reel(), measurements=[replace(reel().measurements[0], sharpness=10**400)]))]
+                LABEL,
+                [file.block(replace(segment(), measurements=[replace(segment().measurements[0], sharpness=10**400)]))],
             ),
             "damaged",
         ),
@@ -111,7 +112,7 @@ def test_a_changed_byte_anywhere_is_refused(tmp_path):
         "a video",
         "later format",
         "oversized",
-        "no reels",
+        "no segments",
         "endless",
         "back in time",
         "unknown profile",
@@ -123,7 +124,7 @@ def test_the_refusal_names_the_cause(tmp_path, data, words):
 
 
 def blank_block(frames, shape, padding=0):
-    facts = json.loads(pack(replace(reel(frames=0), start=100, until=100)))
+    facts = json.loads(pack(replace(segment(frames=0), start=100, until=100)))
     facts |= {"grid": [*shape, 32], "frames": [[0] * 7] * frames, "sharpness": [0] * frames, "padding": [[]] * padding}
     packed = zlib.compress(json.dumps(facts).encode() + b"\n" + bytes(20 * frames * shape[0] * shape[1]), 1)
     return struct.pack("<I", len(packed)) + packed
@@ -138,7 +139,7 @@ def blank_block(frames, shape, padding=0):
         (1, 1, (2, 2), 10**6),
         (30_000, 0, (2, 2), 0),
     ],
-    ids=["a long reel", "a million frames", "large frames", "padded", "empty reels"],
+    ids=["a long segment", "a million frames", "large frames", "padded", "empty segments"],
 )
 def test_a_small_file_that_would_fill_the_memory_is_refused_before_it_does(tmp_path, blocks, frames, shape, padding):
     data = file.join(LABEL, [blank_block(frames, shape, padding)] * blocks)
@@ -156,8 +157,8 @@ def test_a_block_takes_no_more_memory_than_is_reckoned(tmp_path, frames, shape):
     (tmp_path / "a.breath").write_bytes(file.join(LABEL, [block] * 4))
     tracemalloc.start()
     try:
-        _, reels = file.read(tmp_path / "a.breath")
-        assert tracemalloc.get_traced_memory()[0] < 1.1 * len(reels) * file.unpacked_size(block)
+        _, segments = file.read(tmp_path / "a.breath")
+        assert tracemalloc.get_traced_memory()[0] < 1.1 * len(segments) * file.unpacked_size(block)
     finally:
         tracemalloc.stop()
 
@@ -167,7 +168,7 @@ def test_a_block_takes_no_more_memory_than_is_reckoned(tmp_path, frames, shape):
 @given(st.integers(0, 999))
 def test_any_values_replay_with_a_reading_each_second(tmp_path_factory, seed):
     path = tmp_path_factory.mktemp("box") / "a.breath"
-    path.write_bytes(file.join(LABEL, [file.block(replace(reel(seed, 70), until=110))]))
+    path.write_bytes(file.join(LABEL, [file.block(replace(segment(seed, 70), until=110))]))
     assert [line.t for lines in Replay(path).lines() for line in lines if hasattr(line, "state")] == list(range(11))
 
 
@@ -186,12 +187,14 @@ STORED = {
 
 
 def test_a_recording_of_format_2_gives_back_what_was_stored():
-    label, reels = file.read(FORMAT_2)
-    frames = [frame for reel in reels for frame in reel.measurements]
+    label, segments = file.read(FORMAT_2)
+    frames = [frame for segment in segments for frame in segment.measurements]
     assert FORMAT_2.read_bytes()[8:10] == b"\2\0"
     assert (label.profile, label.estimator, label.event, label.t) == ("infant", "pyramid", "camera_fault", 34)
-    assert (reels[0].saved.armed, reels[0].roi, reels[0].ignore) == (True, None, (Region(0.9, 0, 0.1, 0.1),))
-    assert [(reel.until, reel.commands) for reel in reels if reel.commands] == [(36, [Command.ACKNOWLEDGE])]
+    assert (segments[0].saved.armed, segments[0].roi, segments[0].ignore) == (True, None, (Region(0.9, 0, 0.1, 0.1),))
+    assert [(segment.until, segment.commands) for segment in segments if segment.commands] == [
+        (36, [Command.ACKNOWLEDGE])
+    ]
     assert [(frame.t, frame.grid) for frame in frames] == [(n / 5, Grid(9, 12, 32)) for n in range(130)]
     sums = {name: zlib.crc32(np.array([getattr(frame, name) for frame in frames], "<i4").tobytes()) for name in STORED}
     assert sums == STORED

@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 import pytest
 
-from breathcam.blackbox import file, recorder, shelf
+from breathcam.blackbox import archive, file, recorder
 from breathcam.blackbox.replay import Replay
 from breathcam.cli.main import main
 from breathcam.frame import Frame, Region
@@ -96,10 +96,10 @@ def test_a_draft_that_a_killed_service_left_is_gone_after_the_start(tmp_path):
 
 
 def test_a_picture_that_packs_to_nothing_gives_a_file_that_can_be_read(tmp_path, monkeypatch):
-    for module in file, shelf:
+    for module in file, archive:
         monkeypatch.setattr(module, "MOST_UNPACKED", 2_000_000)
     monkeypatch.setattr(file, "MOST_UNPACKED_BLOCK", 200_000)
-    monkeypatch.setattr(recorder, "REEL_TILES", 2500)
+    monkeypatch.setattr(recorder, "SEGMENT_TILES", 2500)
     monkeypatch.setattr(recorder, "MOST_WAITING", 1000)
     black = np.zeros((320, 320), np.uint8)
     replay = Replay(*Room(tmp_path, armed=True).play(Frame(black, n / 60) for n in range(900)).close())
@@ -107,7 +107,7 @@ def test_a_picture_that_packs_to_nothing_gives_a_file_that_can_be_read(tmp_path,
 
 
 def test_time_is_cut_to_keep_a_file_within_its_size(tmp_path, monkeypatch):
-    monkeypatch.setattr(shelf, "MOST_BYTES", 500_000)
+    monkeypatch.setattr(archive, "MOST_BYTES", 500_000)
     (path,) = Room(tmp_path, timing=Timing(apnea_seconds=8)).play(STOPS.frames()).close()
     replay = Replay(path)
     assert 300_000 < path.stat().st_size <= 500_000
@@ -147,8 +147,8 @@ def test_analyze_replays_it_with_json_and_a_report(recording, tmp_path, capsys):
 
 
 def test_analyze_says_when_the_replay_differs(recording, tmp_path, capsys):
-    label, reels = file.read(tmp_path.joinpath(recording))
-    (tmp_path / "late.breath").write_bytes(file.join(label, [file.block(reel) for reel in reels[6:]]))
+    label, segments = file.read(tmp_path.joinpath(recording))
+    (tmp_path / "late.breath").write_bytes(file.join(label, [file.block(segment) for segment in segments[6:]]))
     assert main(["analyze", str(tmp_path / "late.breath")]) == 0
     assert "did not repeat the service's alarm" in capsys.readouterr().err
 

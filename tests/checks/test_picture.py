@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from breathcam.checks.finding import Verdict
-from breathcam.checks.picture import judge
-from breathcam.checks.watch import Sighting, watch
+from breathcam.checks.observation import Observation, observe
+from breathcam.checks.picture import picture_findings
 from breathcam.config.schema import Config
 from breathcam.frame import Frame
 from breathcam.monitor import Monitor
@@ -40,7 +40,10 @@ class Replay:
 
 def check(frames, seconds=45, **source_options):
     source, config = Replay(frames, **source_options), Config()
-    findings = {finding.check: finding for finding in judge(watch(source, Monitor(config.settings), seconds), config)}
+    findings = {
+        finding.check: finding
+        for finding in picture_findings(observe(source, Monitor(config.settings), seconds), config)
+    }
     assert not source.open
     return findings
 
@@ -71,8 +74,8 @@ def test_an_empty_bed_fails_only_the_breathing():
 
 
 def test_breathing_without_a_rate_is_told_from_an_empty_bed():
-    sighting = Sighting(frames=51, last=Frame(np.zeros((2, 2), np.uint8), 5), states={State.BREATHING})
-    assert str(judge(sighting, Config())[-1]).startswith("FAIL  breathing   it is seen, but")
+    observed = Observation(frames=51, last=Frame(np.zeros((2, 2), np.uint8), 5), states={State.BREATHING})
+    assert str(picture_findings(observed, Config())[-1]).startswith("FAIL  breathing   it is seen, but")
 
 
 @pytest.mark.parametrize(("level", "remedy"), [(2, "infrared lamp"), (120, "uncover the lens")])
@@ -109,7 +112,7 @@ def test_a_frozen_picture_fails_the_camera():
     ],
 )
 def test_a_picture_that_cannot_be_trusted_fails_the_camera(seen, words):
-    camera = judge(Sighting(frames=51, last=Frame(np.zeros((2, 2), np.uint8), 5), **seen), Config())[0]
+    camera = picture_findings(Observation(frames=51, last=Frame(np.zeros((2, 2), np.uint8), 5), **seen), Config())[0]
     assert camera.verdict is Verdict.FAIL
     assert words in camera.text
 
@@ -128,7 +131,7 @@ def test_the_cameras_own_complaint_is_passed_on(seconds):
 
 
 def test_a_camera_that_says_nothing_is_given_up(monkeypatch):
-    monkeypatch.setattr("breathcam.checks.watch.FIRST_FRAME_SECONDS", 0.01)
+    monkeypatch.setattr("breathcam.checks.observation.FIRST_FRAME_SECONDS", 0.01)
     assert "no picture came" in failures(check((), silent=True))["camera"]
 
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from breathcam.blackbox.reel import Reel, pack, unpack
+from breathcam.blackbox.segment import Segment, pack, unpack
 from breathcam.estimators import ESTIMATORS
 from breathcam.frame import Frame
 from breathcam.monitor import Saved
@@ -67,5 +67,5 @@ def test_any_sizes_give_a_reading_each_second(spells, sway, estimator):
             night.monitor.insight()
     assert [reading.t for reading in night.readings()] == list(range(sum(seconds for *_, seconds in spells)))
     if last := night.monitor.measurement:
-        (kept,) = unpack(pack(Reel(0, Saved(), None, (), last.t, [last]))).measurements
+        (kept,) = unpack(pack(Segment(0, Saved(), None, (), last.t, [last]))).measurements
         np.testing.assert_equal(astuple(kept), astuple(last))

@@ -47,8 +47,8 @@ def test_after_one_away_a_feed_takes_no_tap_and_the_next_apnea_rings(two_feeds):
     ("start", "first"), [(36, ["signal_found", "bed_empty"]), (72, [])], ids=["after the teaching", "in a lift-out"]
 )
 def test_a_black_box_raises_only_the_rooms_alarm_when_it_begins(two_feeds, tmp_path, start, first):
-    label, reels = file.read(two_feeds[1])
-    (path := tmp_path / "a.breath").write_bytes(file.join(label, [file.block(r) for r in reels if r.start > start]))
+    label, segments = file.read(two_feeds[1])
+    (path := tmp_path / "a.breath").write_bytes(file.join(label, [file.block(r) for r in segments if r.start > start]))
     assert events(chain(*Replay(path).lines())) == [*first, "signal_found", "apnea_start"]
 
 

@@ -2,19 +2,19 @@ import pytest
 
 from breathcam.config.schema import AlertsConfig
 from breathcam.monitor import Reading, State
-from breathcam.night.rate_alert import RateWatch
+from breathcam.night.rate_alert import RateAlerter
 
 LIMITS = AlertsConfig(rate_above=60, rate_below=20, for_seconds=60)
 
 
 def changes(rates, limits=LIMITS):
     """Each new alert, by the number of seconds before it. "off" is a second in which the monitor is not armed."""
-    watch, seen = RateWatch(limits), {}
+    alerter, seen = RateAlerter(limits), {}
     for t, rate in enumerate(rates, 1):
-        before = watch.alert
-        watch.note(Reading(t, State.BREATHING, None if rate == "off" else rate, 1, rate != "off", False))
-        if watch.alert is not before:
-            seen[t] = watch.alert
+        before = alerter.alert
+        alerter.note(Reading(t, State.BREATHING, None if rate == "off" else rate, 1, rate != "off", False))
+        if alerter.alert is not before:
+            seen[t] = alerter.alert
     return seen
 
 

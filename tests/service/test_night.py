@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from breathcam.config.schema import AlertsConfig
-from breathcam.night.keeper import YOUNG_STEP_SECONDS
+from breathcam.night.recorder import YOUNG_STEP_SECONDS
 from breathcam.service.loop import Service
 from breathcam.sources.base import CameraError
 from breathcam.sources.simulator import Roll, Scene

@@ -1,14 +1,14 @@
 """A monitor with a black box, with a test in the frame loop's place."""
 
+from breathcam.blackbox.archive import Archive
 from breathcam.blackbox.recorder import Recorder
-from breathcam.blackbox.shelf import Shelf
 from breathcam.monitor import Monitor, Saved, Settings
 
 
 class Room:
     def __init__(self, folder, keep=3, armed=False, alarm=False, **settings):
         self.folder, self.monitor, self.lines = folder, Monitor(Settings(**settings), Saved(armed, alarm)), []
-        self.recorder = Recorder(self.monitor, Shelf(folder, "nursery", keep))
+        self.recorder = Recorder(self.monitor, Archive(folder, "nursery", keep))
         self.recorder.start()
 
     def note(self, lines, commands=()):

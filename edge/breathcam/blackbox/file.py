@@ -1,4 +1,4 @@
-"""A `.breath` file: a label, and reels that are each compressed alone."""
+"""A `.breath` file: a label, and segments that are each compressed alone."""
 
 import json
 import struct
@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from breathcam.blackbox.reel import Reel, pack, seconds, unpack
+from breathcam.blackbox.segment import Segment, pack, seconds, unpack
 from breathcam.errors import InputError
 from breathcam.estimators import ESTIMATORS
 from breathcam.monitor import EventKind, Timing
@@ -47,8 +47,8 @@ class _TooLargeError(Exception):
     pass
 
 
-def block(reel: Reel) -> bytes:
-    return _block(pack(reel))
+def block(segment: Segment) -> bytes:
+    return _block(pack(segment))
 
 
 def unpacked_size(block: bytes) -> int:
@@ -61,7 +61,7 @@ def join(label: Label, blocks: Sequence[bytes]) -> bytes:
     return b"".join([_HEAD.pack(_MAGIC, FORMAT, 1 + len(blocks)), _block(json.dumps(asdict(label)).encode()), *blocks])
 
 
-def read(path: Path) -> tuple[Label, list[Reel]]:
+def read(path: Path) -> tuple[Label, list[Segment]]:
     again = "copy it again from the monitor's state directory"
     try:
         with path.open("rb") as file:
@@ -78,9 +78,9 @@ def read(path: Path) -> tuple[Label, list[Reel]]:
     try:
         blocks = _blocks(data, count)
         _check_size(blocks)
-        label, reels = _label(_inflated(blocks[0])), [unpack(_inflated(block)) for block in blocks[1:]]
-        in_order = all(before.until <= after.start for before, after in pairwise(reels))
-        if not (in_order and reels[-1].until - reels[0].start <= LONGEST_SECONDS):
+        label, segments = _label(_inflated(blocks[0])), [unpack(_inflated(block)) for block in blocks[1:]]
+        in_order = all(before.until <= after.start for before, after in pairwise(segments))
+        if not (in_order and segments[-1].until - segments[0].start <= LONGEST_SECONDS):
             raise ValueError("times out of order")
     except _TooLargeError:
         raise InputError(f"{path} unpacks to more than any black box recording does; {again}") from None
@@ -95,7 +95,7 @@ def read(path: Path) -> tuple[Label, list[Reel]]:
         zlib.error,
     ):
         raise InputError(f"{path} is damaged or cut short; {again}") from None
-    return label, reels
+    return label, segments
 
 
 def _block(data: bytes) -> bytes:

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from breathcam.blackbox.file import read
-from breathcam.blackbox.reel import Reel
+from breathcam.blackbox.segment import Segment
 from breathcam.estimators import TRACKED
 from breathcam.frame import Grey
 from breathcam.monitor import Line, Monitor, Settings
@@ -19,26 +19,26 @@ from breathcam.monitor import Line, Monitor, Settings
 LIFT_OUT_SECONDS = 60
 
 
-def _after_a_cut_lift_out(reels: list[Reel]) -> list[Reel]:
+def _after_a_cut_lift_out(segments: list[Segment]) -> list[Segment]:
     """Without its beginning a lift-out would ring, as it did not in the room."""
-    for number, (before, reel) in enumerate(pairwise(reels), 1):
-        if not before.saved.armed or before.saved.alarm or reel.start - reels[0].start > LIFT_OUT_SECONDS:
+    for number, (before, segment) in enumerate(pairwise(segments), 1):
+        if not before.saved.armed or before.saved.alarm or segment.start - segments[0].start > LIFT_OUT_SECONDS:
             break
-        if reel.saved.empty and not before.commands:
-            return reels[number:]
-    return reels
+        if segment.saved.empty and not before.commands:
+            return segments[number:]
+    return segments
 
 
 class Replay:
     """Its times count from the last whole second before the recording's start."""
 
     def __init__(self, path: Path) -> None:
-        self.label, reels = read(path)
-        self._reels = _after_a_cut_lift_out(reels)
-        label, first = self.label, self._reels[0]
+        self.label, segments = read(path)
+        self._segments = _after_a_cut_lift_out(segments)
+        label, first = self.label, self._segments[0]
         self._origin = math.floor(first.start)
-        self.seconds, self.alarm_t = self._reels[-1].until - self._origin, label.t - self._origin
-        self.frame_count = sum(len(reel.measurements) for reel in self._reels)
+        self.seconds, self.alarm_t = self._segments[-1].until - self._origin, label.t - self._origin
+        self.frame_count = sum(len(segment.measurements) for segment in self._segments)
         # The other methods need the frames, but are measured as `pyramid` is.
         estimator = label.estimator if label.estimator in TRACKED else TRACKED[0]
         self.settings = Settings(label.profile, estimator, first.roi, first.ignore, label.timing)
@@ -49,16 +49,16 @@ class Replay:
 
     def lines(self) -> Iterator[list[Line]]:
         monitor = self.monitor
-        for reel in self._reels:
-            if (reel.roi, reel.ignore) != (monitor.settings.roi, monitor.settings.ignore):
-                monitor.set_regions(reel.roi, reel.ignore)
-            for measurement in reel.measurements:
+        for segment in self._segments:
+            if (segment.roi, segment.ignore) != (monitor.settings.roi, monitor.settings.ignore):
+                monitor.set_regions(segment.roi, segment.ignore)
+            for measurement in segment.measurements:
                 yield monitor.replay(replace(measurement, t=measurement.t - self._origin))
-            yield monitor.advance(reel.until - self._origin)
-            for command in reel.commands:
+            yield monitor.advance(segment.until - self._origin)
+            for command in segment.commands:
                 yield monitor.command(command)
-            if reel.inherited:
-                yield monitor.inherit(reel.inherited)
+            if segment.inherited:
+                yield monitor.inherit(segment.inherited)
 
     def picture(self) -> Grey:
         """All that the recording holds of the sight: one grey value for each tile."""

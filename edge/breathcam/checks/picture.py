@@ -1,7 +1,7 @@
 """Judges the camera, its frame rate, the light and the breathing signal."""
 
 from breathcam.checks.finding import Finding, Verdict, skipped
-from breathcam.checks.watch import Sighting
+from breathcam.checks.observation import Observation
 from breathcam.config.schema import Config
 from breathcam.dsp import kernel
 from breathcam.monitor import Why
@@ -22,59 +22,59 @@ _LIGHT_FAULTS = {
 }
 
 
-def judge(sighting: Sighting, config: Config) -> list[Finding]:
-    camera = _camera(sighting, config)
+def picture_findings(observed: Observation, config: Config) -> list[Finding]:
+    camera = _camera(observed, config)
     if camera.verdict is Verdict.FAIL:
         return [camera, *skipped(PICTURE_CHECKS, "it needs the camera")]
-    return [camera, _frame_rate(sighting, config), _light(sighting), _breathing(sighting, config)]
+    return [camera, _frame_rate(observed, config), _light(observed), _breathing(observed, config)]
 
 
-def _camera(sighting: Sighting, config: Config) -> Finding:
-    if sighting.problem:
-        return Finding("camera", Verdict.FAIL, str(sighting.problem))
-    if sighting.last is None or sighting.frames < 2:
+def _camera(observed: Observation, config: Config) -> Finding:
+    if observed.problem:
+        return Finding("camera", Verdict.FAIL, str(observed.problem))
+    if observed.last is None or observed.frames < 2:
         return Finding("camera", Verdict.FAIL, "the source ended at once: name a camera or a longer video")
-    if sighting.fault in _CAMERA_FAULTS:
-        return Finding("camera", Verdict.FAIL, REMEDIES[Why(sighting.fault)].sentence)
-    if sighting.stream_fault:
-        return Finding("camera", Verdict.FAIL, SENTENCES[sighting.stream_fault])
-    height, width = sighting.last.grey.shape
+    if observed.fault in _CAMERA_FAULTS:
+        return Finding("camera", Verdict.FAIL, REMEDIES[Why(observed.fault)].sentence)
+    if observed.stream_fault:
+        return Finding("camera", Verdict.FAIL, SENTENCES[observed.stream_fault])
+    height, width = observed.last.grey.shape
     return Finding("camera", Verdict.OK, f"{redact_source(config.camera.source)}, analysed at {width}x{height}")
 
 
-def _frame_rate(sighting: Sighting, config: Config) -> Finding:
-    seen = f"{sighting.fps:.1f} frames a second"
-    if sighting.fps >= FPS_TOLERANCE * min(ENOUGH_FPS, config.camera.fps):
+def _frame_rate(observed: Observation, config: Config) -> Finding:
+    seen = f"{observed.fps:.1f} frames a second"
+    if observed.fps >= FPS_TOLERANCE * min(ENOUGH_FPS, config.camera.fps):
         return Finding("frame rate", Verdict.OK, f"{seen}, with the {kernel.in_use()} kernel")
-    if sighting.dropped > sighting.frames * (1 - FPS_TOLERANCE):
+    if observed.dropped > observed.frames * (1 - FPS_TOLERANCE):
         remedy = "this computer cannot keep up, so stop other programs, and check its power supply and cooling"
     else:
         remedy = "set the camera to 10 or more, add light, or give it a better network"
     return Finding("frame rate", Verdict.FAIL, f"{seen}, and {ENOUGH_FPS} are needed: {remedy}")
 
 
-def _light(sighting: Sighting) -> Finding:
-    if sighting.fault in _LIGHT_FAULTS:
-        return Finding("light", Verdict.FAIL, _LIGHT_FAULTS[sighting.fault])
-    if sighting.white_share > GLARE_SHARE and sighting.rate is None:
+def _light(observed: Observation) -> Finding:
+    if observed.fault in _LIGHT_FAULTS:
+        return Finding("light", Verdict.FAIL, _LIGHT_FAULTS[observed.fault])
+    if observed.white_share > GLARE_SHARE and observed.rate is None:
         glare = (
-            f"{sighting.white_share:.0%} of the picture is pure white: move the lamp back, or point it at the ceiling"
+            f"{observed.white_share:.0%} of the picture is pure white: move the lamp back, or point it at the ceiling"
         )
         return Finding("light", Verdict.FAIL, glare)
-    return Finding("light", Verdict.OK, f"brightness {sighting.brightness:.0f} of 255; check again at night")
+    return Finding("light", Verdict.OK, f"brightness {observed.brightness:.0f} of 255; check again at night")
 
 
-def _breathing(sighting: Sighting, config: Config) -> Finding:
-    if sighting.rate is not None:
-        found = f"{sighting.rate:.0f} breaths/min; if the bed is empty, something else moves: see 'breathcam aim'"
+def _breathing(observed: Observation, config: Config) -> Finding:
+    if observed.rate is not None:
+        found = f"{observed.rate:.0f} breaths/min; if the bed is empty, something else moves: see 'breathcam aim'"
         return Finding("breathing", Verdict.OK, found)
-    if sighting.fault:
+    if observed.fault:
         return Finding("breathing", Verdict.SKIP, "it needs a usable picture")
-    if State.BREATHING in sighting.states:
+    if State.BREATHING in observed.states:
         cause = "it is seen, but not steadily enough to count: let the sleeper settle, or move the camera closer"
     else:
         cause = (
-            f"none found in {sighting.seconds:.0f} s, as {main_remedy(sighting.whys).sentence}. "
+            f"none found in {observed.seconds:.0f} s, as {main_remedy(observed.whys).sentence}. "
             f"Check again with the {config.profile} lying still in view, or aim with 'breathcam aim'"
         )
     return Finding("breathing", Verdict.FAIL, cause)

@@ -8,9 +8,9 @@ import sys
 from breathcam.checks.bug_report import bug_report
 from breathcam.checks.finding import Finding, Verdict
 from breathcam.checks.installed import held_by_service, only_config
-from breathcam.checks.picture import judge
+from breathcam.checks.observation import observe
+from breathcam.checks.picture import picture_findings
 from breathcam.checks.sounder import try_sounder
-from breathcam.checks.watch import watch
 from breathcam.cli.options import add_config_options, checked, config_from_args
 from breathcam.cli.room import with_drawn_boxes, with_services_folder
 from breathcam.config.schema import Config
@@ -60,8 +60,8 @@ def run(args: argparse.Namespace) -> int:
         if not (about_picture := held_by_service(config)):
             if sys.stderr.isatty():
                 print(f"Watching for up to {args.seconds:g} s...", end="\r", file=sys.stderr, flush=True)
-            sighting = watch(source, Monitor(boxed.settings), args.seconds)
-            about_picture, wedged = judge(sighting, config), bool(sighting.problem and sighting.problem.wedged)
+            seen = observe(source, Monitor(boxed.settings), args.seconds)
+            about_picture, wedged = picture_findings(seen, config), bool(seen.problem and seen.problem.wedged)
         note(*about_picture)
     if args.json:
         print(json.dumps(bug_report(boxed, findings), indent=2), flush=True)

@@ -4,7 +4,6 @@ import argparse
 import logging
 from dataclasses import replace
 
-from breathcam.cli.narrator import Narrator
 from breathcam.cli.options import add_monitor_options, checked, config_from_args
 from breathcam.cli.room import with_drawn_boxes, with_services_folder
 from breathcam.config import Config, MqttConfig
@@ -54,9 +53,9 @@ def run(args: argparse.Namespace) -> int:
         if limit and source.now() >= limit:
             service.stop(Ending.FINISHED)
 
-    def narrate(turn: Turn) -> None:
-        for sentence in narrator.take_due(turn):
-            show(f"\n>>> {sentence}\n", service.stop)
+    def tell_script(turn: Turn) -> None:
+        while script and turn.frame and script[0][0] <= turn.frame.t:
+            show(f"\n>>> The simulated sleeper {script.pop(0)[1]}.\n", service.stop)
 
     with logging_to_stderr(logging.ERROR), embedded_broker() as broker:
         config = replace(config, mqtt=MqttConfig(broker, discovery=False))
@@ -66,11 +65,21 @@ def run(args: argparse.Namespace) -> int:
         service = Service(config, source)
         service.observers.append(end_on_time)
         if args.source is None:
-            narrator = Narrator(DEMO, service.monitor.apnea_seconds)
-            service.observers.append(narrate)
+            script = _script(service.monitor.apnea_seconds)
+            service.observers.append(tell_script)
         with printing_what_arrives(config, on_closed_output=service.stop):
             ending = run_until_signalled(service)
     return leave(ending)
+
+
+def _script(apnea_seconds: float) -> list[tuple[float, str]]:
+    """When the simulated sleeper does what."""
+    stops = f"STOPS BREATHING now. The alarm is due after {apnea_seconds:g} s"
+    return sorted(
+        [(roll.at, "rolls over") for roll in DEMO.rolls]
+        + [(pause.at, stops) for pause in DEMO.pauses]
+        + [(pause.at + pause.seconds, "breathes again") for pause in DEMO.pauses]
+    )
 
 
 def _choose_source(config: Config, *, simulated: bool) -> tuple[Source, str]:

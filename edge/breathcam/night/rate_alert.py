@@ -11,7 +11,7 @@ UNDONE_SECONDS = 4
 FORGOTTEN_AFTER = 120
 
 
-class RateWatch:
+class RateAlerter:
     def __init__(self, limits: AlertsConfig) -> None:
         self.alert = RateAlert.NONE
         self._limits = limits

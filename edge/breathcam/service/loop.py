@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass
 from enum import Enum, auto
 from typing import Self
 
+from breathcam.blackbox.archive import Archive
 from breathcam.blackbox.recorder import Recorder
-from breathcam.blackbox.shelf import Shelf
 from breathcam.config.schema import Config
 from breathcam.errors import InputError
 from breathcam.estimators import FIT_FOR_ALARMS
@@ -18,8 +18,8 @@ from breathcam.hub.mailbox import Mailbox
 from breathcam.hub.topics import Cause, Status
 from breathcam.monitor import Command, Monitor, Saved, Why
 from breathcam.monitor.lines import ALARMING, Event, Line, Reading, State
-from breathcam.night.keeper import NightKeeper
-from breathcam.night.rate_alert import RateWatch
+from breathcam.night.rate_alert import RateAlerter
+from breathcam.night.recorder import NightRecorder
 from breathcam.remedies import REMEDIES
 from breathcam.service.health import HealthMeter
 from breathcam.service.notifier import SystemdNotifier
@@ -61,7 +61,7 @@ def _recorder(config: Config, monitor: Monitor) -> Recorder | None:
         return None
     if not config.state_dir:
         raise InputError("black_box.keep needs a place for its files; set state_dir, or give --state-dir")
-    return Recorder(monitor, Shelf(config.state_dir, config.room, config.black_box.keep))
+    return Recorder(monitor, Archive(config.state_dir, config.room, config.black_box.keep))
 
 
 class Service:
@@ -82,10 +82,10 @@ class Service:
         self._cause = alarm_cause(self._store.record.cause, self.monitor.alarm, [])
         self._rate: int | None = None
         self._activity: float | None = None
-        self._rate_watch = RateWatch(config.alerts)
+        self._rate_watch = RateAlerter(config.alerts)
         self._mailbox = Mailbox(Status(self.monitor.state), self._store.outbox, recovering=True)
         self._recovery = Recovery(self.monitor, self._store, self._mailbox)
-        self._night = NightKeeper(
+        self._night = NightRecorder(
             config, self.monitor.apnea_seconds, self._mailbox.report_summary, alarm=self.monitor.alarm
         )
         self._sounder = Sounder(config.sounder)

@@ -1,4 +1,4 @@
-"""The newest reels in memory, and the files of the alarms among them. Used by one thread."""
+"""The newest segments in memory, and the files of the alarms among them. Used by one thread."""
 
 import contextlib
 import glob
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from breathcam.blackbox import file
 from breathcam.blackbox.file import JSON_GROWTH, LABEL_BYTES, MOST_BYTES, MOST_UNPACKED, SUFFIX, Label
-from breathcam.blackbox.reel import Reel
+from breathcam.blackbox.segment import Segment
 from breathcam.hub.once import LogOnce
 from breathcam.whole_file import draft_of, write_whole
 
@@ -47,7 +47,7 @@ class _Recording:
     whole: bool = False
 
 
-class Shelf:
+class Archive:
     def __init__(self, folder: Path, room: str, keep: int) -> None:
         self._folder, self._room, self._keep = folder, room, keep
         self._pattern = f"{glob.escape(room)}.*{SUFFIX}"
@@ -62,18 +62,18 @@ class Shelf:
             for draft in self._folder.glob(draft_of(Path(self._pattern)).name):
                 draft.unlink()
 
-    def add(self, reel: Reel, alarms: list[Label]) -> None:
-        """The alarms came at the reel's end."""
-        recent, data = self._recent, file.block(reel)
-        recent.append(_Block(reel.start, reel.until, data, file.unpacked_size(data)))
+    def add(self, segment: Segment, alarms: list[Label]) -> None:
+        """The alarms came at the segment's end."""
+        recent, data = self._recent, file.block(segment)
+        recent.append(_Block(segment.start, segment.until, data, file.unpacked_size(data)))
         # At a high frame rate the time is cut, so that what follows the alarm still has its share of the file.
         share = BEFORE / (BEFORE + AFTER)
-        while len(recent) > 1 and (recent[1].start <= reel.until - BEFORE or _fullness(recent) > share):
+        while len(recent) > 1 and (recent[1].start <= segment.until - BEFORE or _fullness(recent) > share):
             recent.popleft()
         for recording in list(self._open):
             self._extend(recording, recent[-1])
         for label in alarms:
-            self._open.append(_Recording(label, self._new_path(label), list(recent), reel.until))
+            self._open.append(_Recording(label, self._new_path(label), list(recent), segment.until))
             del self._open[: -self._keep]
             if self._write(self._open[-1]):
                 log.info("The black box is in %s", self._open[-1].path)

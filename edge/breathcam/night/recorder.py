@@ -20,7 +20,7 @@ YOUNG_SECONDS, YOUNG_STEP_SECONDS = 600, 60
 MOST_ALARMS = 40
 
 
-class NightKeeper:
+class NightRecorder:
     """`alarm` is whether one was on at the start: that one has been counted."""
 
     def __init__(self, config: Config, apnea_seconds: float, publish: Callable[[str], None], *, alarm: bool) -> None:

@@ -22,7 +22,7 @@ MOST_STEP = 16 * LARGEST_STEP
 
 
 @dataclass(slots=True)
-class Reel:
+class Segment:
     """Its measurements have one grid. After them time passes `until`; then come `commands`, and `inherited`."""
 
     start: float
@@ -35,16 +35,16 @@ class Reel:
     inherited: Saved | None = None
 
 
-def pack(reel: Reel) -> bytes:
-    frames = reel.measurements
+def pack(segment: Segment) -> bytes:
+    frames = segment.measurements
     facts = {
-        "start": reel.start,
-        "until": reel.until,
-        "saved": encode_saved(reel.saved),
-        "roi": reel.roi and astuple(reel.roi),
-        "ignore": [astuple(region) for region in reel.ignore],
-        "commands": reel.commands,
-        "inherited": reel.inherited and encode_saved(reel.inherited),
+        "start": segment.start,
+        "until": segment.until,
+        "saved": encode_saved(segment.saved),
+        "roi": segment.roi and astuple(segment.roi),
+        "ignore": [astuple(region) for region in segment.ignore],
+        "commands": segment.commands,
+        "inherited": segment.inherited and encode_saved(segment.inherited),
         "grid": astuple(frames[0].grid) if frames else None,
         "frames": [[m.t, m.fresh, m.changed is not None, m.brightness, m.detailed, *m.shake.tolist()] for m in frames],
         "sharpness": [m.sharpness for m in frames],
@@ -60,26 +60,28 @@ def pack(reel: Reel) -> bytes:
     return line + _shuffled(table)
 
 
-def unpack(data: bytes) -> Reel:
+def unpack(data: bytes) -> Segment:
     """Raises ValueError, TypeError or LookupError for what `pack` cannot have written."""
     line, _, rest = data.partition(b"\n")
     facts = json.loads(line)
     roi, ignore = facts["roi"] and Region(*facts["roi"]), tuple(Region(*box) for box in facts["ignore"])
-    reel = Reel(seconds(facts["start"]), decode_saved(facts["saved"]), roi or None, ignore, seconds(facts["until"]))
-    reel.commands = [Command(command) for command in facts["commands"]]
+    segment = Segment(
+        seconds(facts["start"]), decode_saved(facts["saved"]), roi or None, ignore, seconds(facts["until"])
+    )
+    segment.commands = [Command(command) for command in facts["commands"]]
     if inherited := facts.get("inherited"):  # older recordings lack the key
-        reel.inherited = decode_saved(inherited)
+        segment.inherited = decode_saved(inherited)
     if frames := facts["frames"]:
         grid = Grid(*map(int, facts["grid"]))
         if not (min(grid.shape) >= 2 and grid.count <= MOST_TILES and grid.tile in (TILE, TILE // 2)):
             raise ValueError("no such grid")
         if facts.get("quartered"):  # format 2 adds three int16 for each quarter of a tile, which nothing reads
             rest = rest[: -3 * 2 * 4 * grid.count * len(frames)]
-        reel.measurements = _measurements(rest, grid, frames, facts.get("sharpness", [0] * len(frames)))
-    # A frame can be older than the reel: the monitor hears of time also while it waits for one.
-    if any(t > reel.until for t in (reel.start, *(m.t for m in reel.measurements))):
+        segment.measurements = _measurements(rest, grid, frames, facts.get("sharpness", [0] * len(frames)))
+    # A frame can be older than the segment: the monitor hears of time also while it waits for one.
+    if any(t > segment.until for t in (segment.start, *(m.t for m in segment.measurements))):
         raise ValueError("times out of order")
-    return reel
+    return segment
 
 
 def seconds(value: Any) -> float:

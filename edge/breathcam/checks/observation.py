@@ -19,7 +19,7 @@ WAIT_SECONDS = 0.2
 
 
 @dataclass(slots=True)
-class Sighting:
+class Observation:
     frames: int = 0
     dropped: int = 0
     first_t: float = 0
@@ -45,22 +45,22 @@ class Sighting:
         return white_share(self.last.grey) if self.last else 0
 
 
-def watch(source: Source, monitor: Monitor, seconds: float) -> Sighting:
+def observe(source: Source, monitor: Monitor, seconds: float) -> Observation:
     """Ends early once there is a breathing rate, or no usable picture."""
-    sighting = Sighting()
+    seen = Observation()
     source.start()
     try:
         with contextlib.suppress(SourceEnded):
-            while sighting.seconds < seconds and sighting.rate is None and State.BLIND not in sighting.states:
-                _note(sighting, _next_frame(source, SILENCE_SECONDS if sighting.last else FIRST_FRAME_SECONDS), monitor)
+            while seen.seconds < seconds and seen.rate is None and State.BLIND not in seen.states:
+                _note(seen, _next_frame(source, SILENCE_SECONDS if seen.last else FIRST_FRAME_SECONDS), monitor)
     except CameraError as error:
-        sighting.problem = error
+        seen.problem = error
     finally:
         source.stop()
     insight = monitor.insight()
-    sighting.dropped, sighting.brightness, sighting.fault = source.dropped, insight.brightness, insight.fault
-    sighting.stream_fault = source.stream_fault if isinstance(source, LiveSource) else None
-    return sighting
+    seen.dropped, seen.brightness, seen.fault = source.dropped, insight.brightness, insight.fault
+    seen.stream_fault = source.stream_fault if isinstance(source, LiveSource) else None
+    return seen
 
 
 def _next_frame(source: Source, patience: float) -> Frame:
@@ -73,14 +73,14 @@ def _next_frame(source: Source, patience: float) -> Frame:
     return frame
 
 
-def _note(sighting: Sighting, frame: Frame, monitor: Monitor) -> None:
-    if sighting.last is None:
-        sighting.first_t = frame.t
-    sighting.frames += 1
-    sighting.last = frame
+def _note(seen: Observation, frame: Frame, monitor: Monitor) -> None:
+    if seen.last is None:
+        seen.first_t = frame.t
+    seen.frames += 1
+    seen.last = frame
     # The time that the camera took to open is no fault of its picture.
-    for line in monitor.feed(Frame(frame.grey, frame.t - sighting.first_t)):
+    for line in monitor.feed(Frame(frame.grey, frame.t - seen.first_t)):
         if isinstance(line, Reading):
-            sighting.states.add(line.state)
-            sighting.whys.update([line.why] if line.why else [])
-            sighting.rate = line.rate
+            seen.states.add(line.state)
+            seen.whys.update([line.why] if line.why else [])
+            seen.rate = line.rate

@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 from breathcam.config.schema import Config
 from breathcam.monitor import Event, EventKind, Reading, State
 from breathcam.monitor.lines import Pause
-from breathcam.night import keeper
+from breathcam.night import recorder
 from breathcam.night.file import NightFile
-from breathcam.night.keeper import NightKeeper
+from breathcam.night.recorder import NightRecorder
 from tests.support.broker import PATIENCE_SECONDS, wait_until
 
 HOUR = 3600
@@ -33,16 +33,18 @@ class Room:
     @contextmanager
     def running(self, alarm=False):
         self.t = 0
-        self.keeper = NightKeeper(self.config, 20, self.published.append, alarm=alarm)
-        self.keeper.start()
+        self.recorder = NightRecorder(self.config, 20, self.published.append, alarm=alarm)
+        self.recorder.start()
         yield self
-        self.keeper.close(PATIENCE_SECONDS)
+        self.recorder.close(PATIENCE_SECONDS)
 
     def live(self, seconds, rate=None, state=State.BREATHING, activity=0, still_for=0, event=None, alarm=False):
         for _ in range(seconds):
             self.now, self.t = self.now + 1, self.t + 1
             reading = Reading(self.t, state, rate, 1, state is not State.SEARCHING, alarm, None, activity)
-            self.keeper.note([Event(self.t, event), reading] if event else [reading], alarm=alarm, still_for=still_for)
+            self.recorder.note(
+                [Event(self.t, event), reading] if event else [reading], alarm=alarm, still_for=still_for
+            )
             event = None
 
     def pause(self, seconds, over=True):
@@ -53,18 +55,18 @@ class Room:
             )
             self.live(1, state=state, still_for=still, event=event, alarm=still >= 20)
         if over:
-            self.keeper.note([Pause(self.t - seconds, seconds)], alarm=False, still_for=0)
+            self.recorder.note([Pause(self.t - seconds, seconds)], alarm=False, still_for=0)
 
     def summary(self):
         with self.running():
-            self.keeper.sum_up()
+            self.recorder.sum_up()
         return json.loads(self.published[-1])
 
 
 @pytest.fixture
 def room(tmp_path, monkeypatch):
     room = Room(tmp_path)
-    monkeypatch.setattr(keeper, "time", SimpleNamespace(time=lambda: room.now))
+    monkeypatch.setattr(recorder, "time", SimpleNamespace(time=lambda: room.now))
     return room
 
 
@@ -239,6 +241,6 @@ def test_a_disk_that_cannot_be_written_costs_no_summary(room, tmp_path, caplog):
     room.config = Config(state_dir=tmp_path / "taken")
     with room.running():
         room.live(200, 40)
-        room.keeper.sum_up()
+        room.recorder.sum_up()
         assert json.loads(wait_until(lambda: room.published)[0])["measured_seconds"] == 200
     assert caplog.text.count("Cannot save the night") == 1
