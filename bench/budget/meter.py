@@ -11,7 +11,7 @@ from breathcam.estimators.detector.tracker import Tracker
 from breathcam.frame import Frame
 from breathcam.hub.connection import Connection
 from breathcam.hub.session import Session
-from breathcam.measuring.looks import Looks
+from breathcam.measuring.frame_difference import FrameDifference
 from breathcam.measuring.measurer import Measurer
 from breathcam.monitor import Monitor, State
 from breathcam.monitor.gate import MotionGate
@@ -50,8 +50,8 @@ class Meter:
             "downsample": [(video, "shape_picture"), (intake, "shape_picture")],
             "monitor": [(Monitor, "feed")],
             "measuring": [(Measurer, "measure")],
-            "freshness": [(Looks, "is_fresh")],
-            "looks": [(Looks, "changed")],
+            "freshness": [(FrameDifference, "is_fresh")],
+            "looks": [(FrameDifference, "changed")],
             "picture": [(PictureCheck, "fault")],
             "gate": [(MotionGate, "feed")],
             "tracker": [(Tracker, "feed")],

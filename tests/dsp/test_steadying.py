@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from breathcam.dsp.pyramid import PIXEL_BITS, TileMotion
 from breathcam.dsp.tiles import Grid
 from breathcam.frame import Frame
+from breathcam.measuring.global_motion import GlobalMotion, moved_back
+from breathcam.measuring.shake_compensator import ShakeCompensator
 from breathcam.measuring.steadier import Steadier
-from breathcam.measuring.tracker import Tracker, moved_back
-from breathcam.measuring.unshaker import Unshaker
 from breathcam.sources.simulator import Flicker, Pose, Scene, Shake, Sway, Toy
 
 ROOM = Scene(12, size=(448, 320), pattern=20, depth=0.6)
@@ -24,13 +24,13 @@ def unshaken(scene):
     """For each frame: its time, the camera's step if the picture was held, and the tiles' median step."""
     grid = Grid.of(scene.size[::-1])
     motion = TileMotion(grid)
-    unshaker, rows = Unshaker(grid, motion), []
+    compensator, rows = ShakeCompensator(grid, motion), []
     for frame in scene.frames():
-        frame = unshaker.before_measuring(frame)
-        step = unshaker.steadier.step if unshaker.steadier.holding else (np.nan, np.nan)
+        frame = compensator.before_measuring(frame)
+        step = compensator.steadier.step if compensator.steadier.holding else (np.nan, np.nan)
         motion.feed(frame.grey)
         rows.append((frame.t, *step, np.median(np.hypot(*motion.steps)) / 2**PIXEL_BITS))
-        unshaker.after_measuring(frame, None)
+        compensator.after_measuring(frame, None)
     return np.transpose(rows)
 
 
@@ -40,9 +40,9 @@ def knock(t):
 
 @seeded
 @given(st.tuples(st.floats(-6, 6), st.floats(-6, 6), st.floats(-3, 3)), st.floats(0.6, 1.2))
-def test_the_tracker_finds_a_shift_and_a_turn_in_any_light(move, gain):
+def test_global_motion_finds_a_shift_and_a_turn_in_any_light(move, gain):
     moved = (moved_back(PICTURE, -np.array(move)) * gain).clip(0, 255).round().astype(np.uint8)
-    step, _ = Tracker(Frame(PICTURE, 0)).step(Frame(moved, 0.1))
+    step, _ = GlobalMotion(Frame(PICTURE, 0)).step(Frame(moved, 0.1))
     assert step[:2] == pytest.approx(move[:2], abs=0.12)
     assert step[2] == pytest.approx(move[2], abs=0.25)
 

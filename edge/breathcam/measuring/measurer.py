@@ -6,10 +6,10 @@ from breathcam.dsp.pyramid import TileMotion
 from breathcam.dsp.rows import RowChanges
 from breathcam.dsp.tiles import Grid
 from breathcam.frame import Frame
-from breathcam.measuring.looks import Looks
+from breathcam.measuring.frame_difference import FrameDifference
 from breathcam.measuring.measurement import Measurement
+from breathcam.measuring.shake_compensator import ShakeCompensator
 from breathcam.measuring.sharpness import sharpness
-from breathcam.measuring.unshaker import Unshaker
 
 
 class Measurer:
@@ -18,16 +18,16 @@ class Measurer:
     def __init__(self, estimator: str, grid: Grid) -> None:
         self.grid = grid
         self._motion = RowChanges(grid) if estimator == "pic" else TileMotion(grid)
-        self._unshaker = Unshaker(grid, self._motion)
-        self._looks = Looks(grid)
+        self._compensator = ShakeCompensator(grid, self._motion)
+        self._difference = FrameDifference(grid)
 
     def measure(self, frame: Frame) -> Measurement:
-        motion, looks, unshaker = self._motion, self._looks, self._unshaker
-        fresh, sharp = looks.is_fresh(frame.grey), sharpness(frame.grey)
-        frame = unshaker.before_measuring(frame)
+        motion, difference, compensator = self._motion, self._difference, self._compensator
+        fresh, sharp = difference.is_fresh(frame.grey), sharpness(frame.grey)
+        frame = compensator.before_measuring(frame)
         motion.feed(frame.grey)
-        changed = looks.changed(frame.grey, frame.t)
-        shake = unshaker.after_measuring(frame, changed)
+        changed = difference.changed(frame.grey, frame.t)
+        shake = compensator.after_measuring(frame, changed)
         steps, chance, light = (values.astype(np.int32) for values in (motion.steps, motion.chance, motion.light))
-        whole = fresh, looks.brightness, looks.detailed, sharp
+        whole = fresh, difference.brightness, difference.detailed, sharp
         return Measurement(frame.t, self.grid, steps, chance, light, shake, changed, *whole)

@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 
 from breathcam.frame import Frame
-from breathcam.measuring.tracker import Move, Tracker, Values, moved_back
+from breathcam.measuring.global_motion import GlobalMotion, Move, Values, moved_back
 
 # The camera swings when it goes so many pixels one way, and as many back. A new aim does not come back. A codec
 # holds plain parts of the picture still through a slighter shake, and steadying would set those moving.
@@ -53,30 +53,30 @@ class Steadier:
 
     def __init__(self) -> None:
         self._swings = Swings()
-        self._tracker: Tracker | None = None
+        self._camera: GlobalMotion | None = None
         self._offset: Move = np.zeros(3)
         self._t = 0.0
         self.step: Values = np.zeros(2)  # the camera's latest while it holds, across and down
 
     @property
     def holding(self) -> bool:
-        return self._tracker is not None
+        return self._camera is not None
 
     def notice(self, frame: Frame, step: Values) -> None:
         """A step of the camera that the tiles showed in a frame that was not held."""
         self._swings.feed(step, frame.t)
         if self._swings.going_on(frame.t):
-            self._tracker, self._offset, self._t = Tracker(frame), np.zeros(3), frame.t
+            self._camera, self._offset, self._t = GlobalMotion(frame), np.zeros(3), frame.t
 
     def steadied(self, frame: Frame) -> Frame:
-        if not self._tracker:
+        if not self._camera:
             return frame
-        step, whole = self._tracker.step(frame)
+        step, whole = self._camera.step(frame)
         self._offset = self._offset * max(1 - (frame.t - self._t) / FOLLOWS, 0) + step
         self._t, self.step = frame.t, step[:2]
         if whole:
             self._swings.feed(self.step, frame.t)
         if not self._swings.going_on(frame.t) or np.abs(self._offset).max() > FARTHEST:
-            self._tracker, self._swings = None, Swings()
+            self._camera, self._swings = None, Swings()
             return frame
         return Frame(moved_back(frame.grey, self._offset), frame.t)

@@ -3,9 +3,9 @@
 from breathcam.dsp.tiles import Grid
 from breathcam.estimators.why import Why
 from breathcam.measuring.measurement import Measurement
-from breathcam.monitor.copies import Copies
-from breathcam.monitor.echoes import SCALES, Echoes
-from breathcam.monitor.snow import Snow
+from breathcam.monitor.exact_loop import ExactLoopCheck
+from breathcam.monitor.pure_noise import NoiseCheck
+from breathcam.monitor.reencoded_loop import SCALES, ReencodedLoopCheck
 
 
 class Liveness:
@@ -13,15 +13,16 @@ class Liveness:
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        self._snow = Snow()
-        self._loops: list[Copies | Echoes] = [Copies(), *(Echoes(grid, scale) for scale in SCALES)]
+        self._noise = NoiseCheck()
+        self._loops: list[ExactLoopCheck | ReencodedLoopCheck] = [ExactLoopCheck()]
+        self._loops += [ReencodedLoopCheck(grid, scale) for scale in SCALES]
 
     def fault(self, measurement: Measurement, unusable: Why | None) -> Why | None:
         """The fault to name, given what else is wrong with the picture. A loop may well have a still stretch."""
-        for check in self._snow, *self._loops:
+        for check in self._noise, *self._loops:
             check.feed(measurement)
         if unusable not in (None, Why.FROZEN):
             return unusable
-        if self._snow.falling:
+        if self._noise.only_noise:
             return Why.NOISE
         return Why.LOOPING if any(check.looping for check in self._loops) else unusable

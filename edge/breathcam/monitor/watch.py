@@ -11,15 +11,14 @@ from breathcam.estimators.why import Why
 from breathcam.frame import Frame, Region
 from breathcam.measuring.measurement import Measurement
 from breathcam.monitor.activity import Activity
+from breathcam.monitor.camera_turn import CameraTurnCheck
 from breathcam.monitor.gate import MotionGate, Upheaval
 from breathcam.monitor.guard import Guard
-from breathcam.monitor.heading import Heading
 from breathcam.monitor.insight import Insight
 from breathcam.monitor.mount import Mount
 from breathcam.monitor.picture import PictureCheck
 from breathcam.monitor.settings import Settings
 from breathcam.monitor.states import Evidence
-from breathcam.profiles import PROFILES
 
 
 class Watch:
@@ -27,10 +26,9 @@ class Watch:
 
     def __init__(self, settings: Settings, grid: Grid) -> None:
         self.grid = grid
-        profile = replace(PROFILES[settings.profile], apnea_seconds=settings.apnea_seconds)
-        self._estimator = create_estimator(settings.estimator, profile, grid)
+        self._estimator = create_estimator(settings.estimator, settings.room_profile, grid)
         self.picture = PictureCheck()
-        self._gate, self._mount, self._heading = MotionGate(grid), Mount(grid), Heading()
+        self._gate, self._mount, self._camera = MotionGate(grid), Mount(grid), CameraTurnCheck()
         self._activity, self._guard = Activity(grid), Guard(grid)
         self.set_regions(settings.roi, settings.ignore)
         self.why: Why | None = Why.SETTLING
@@ -56,7 +54,7 @@ class Watch:
         gate, guard, allowed = self._gate, self._guard, self._allowed
         followed = len(guard.sightings)
         upheaval = gate.feed(measurement, [sighting.place for sighting in guard.sightings], guard.sought, allowed)
-        if self._heading.turned(measurement, moving=gate.moving or was_blind) or was_blind:
+        if self._camera.turned(measurement, moving=gate.moving or was_blind) or was_blind:
             upheaval = Upheaval(allowed, allowed)  # the sleeper may now be anywhere
         elif measurement.changed is not None:
             self._activity.note(measurement.changed)

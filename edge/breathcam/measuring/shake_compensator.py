@@ -9,17 +9,17 @@ from breathcam.dsp.rows import RowChanges
 from breathcam.dsp.shake import ShakeRemover
 from breathcam.dsp.tiles import Grid
 from breathcam.frame import Frame
-from breathcam.measuring.leftover import Leftover
+from breathcam.measuring.residual_shake import ResidualShake
 from breathcam.measuring.steadier import Steadier
 
 # The change, out of 255 a tile, after which the tiles hold other texture than the shake was calibrated on.
 NEW_TEXTURE = 2 * 255
 
 
-class Unshaker:
+class ShakeCompensator:
     def __init__(self, grid: Grid, motion: TileMotion | RowChanges) -> None:
         self._motion, self._remover, self.steadier = motion, ShakeRemover(grid, type(motion)(grid)), Steadier()
-        self._leftover = Leftover(grid.count)
+        self._residual = ResidualShake(grid.count)
 
     def before_measuring(self, frame: Frame) -> Frame:
         was_held, frame = self.steadier.holding, self.steadier.steadied(frame)
@@ -33,7 +33,7 @@ class Unshaker:
             self._remover.outdate()
         shake = self._remover.remove(frame, self._motion.steps).astype(np.int32)
         if self.steadier.holding:
-            shake += self._leftover.remove(self.steadier.step * 2**PIXEL_BITS, self._motion.steps).astype(np.int32)
+            shake += self._residual.remove(self.steadier.step * 2**PIXEL_BITS, self._motion.steps).astype(np.int32)
         elif any(shake.tolist()):
             self.steadier.notice(frame, shake / 2**PIXEL_BITS)
         return shake

@@ -27,7 +27,7 @@ DETAIL_LOOKS = 2
 FRESH_ROWS = 4
 
 
-class Looks:
+class FrameDifference:
     def __init__(self, grid: Grid) -> None:
         self._grid, self._thumbnail, self._compiled = grid, Thumbnail(grid), kernel.kernel_for(grid)
         self._details = list(np.zeros((LOOKS_BACK + 1, *self._thumbnail.picture.shape), np.int16))

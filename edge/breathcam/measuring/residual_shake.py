@@ -7,7 +7,7 @@ those moving: the detector must then be as wary as if nothing had been done.
 import numpy as np
 
 from breathcam.dsp.arrays import TINY, Ints, quantile
-from breathcam.measuring.tracker import Values
+from breathcam.measuring.global_motion import Values
 
 # What is kept from frame to frame: of the sums, and of the camera's recent way, which stands for a lag.
 KEPT, WAY_KEPT = 0.992, 0.8
@@ -15,7 +15,7 @@ KEPT, WAY_KEPT = 0.992, 0.8
 WORST, PARTS = 0.9, 3
 
 
-class Leftover:
+class ResidualShake:
     """Fits every channel's steps to the camera's, by least squares."""
 
     def __init__(self, tiles: int) -> None:

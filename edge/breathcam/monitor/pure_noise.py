@@ -19,7 +19,7 @@ BEGINS_AFTER, ENDS_AFTER = 3, 2
 HELD_SECONDS = 12
 
 
-class Snow:
+class NoiseCheck:
     def __init__(self) -> None:
         self._before: Floats | None = None
         self._live = np.zeros(0, np.bool_)  # the tiles that changed when most last did: black bars never do
@@ -27,7 +27,7 @@ class Snow:
         self._noisy = self._shaded = 0  # looks
 
     @property
-    def falling(self) -> bool:
+    def only_noise(self) -> bool:
         return self._noisy >= BEGINS_AFTER
 
     def feed(self, measurement: Measurement) -> None:

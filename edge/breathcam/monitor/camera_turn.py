@@ -13,7 +13,7 @@ LOOK_SECONDS, LOOKS = 1, 3
 ALIKE = 0.8
 
 
-class Heading:
+class CameraTurnCheck:
     def __init__(self) -> None:
         self._before: Floats | None = None
         self._looked, self._differed = -inf, 0

@@ -13,7 +13,7 @@ BEGINS_AFTER, ENDS_AFTER, LONGEST_FRAME = 5, 2, 0.25
 FEWEST_PICTURES = 8
 
 
-class Copies:
+class ExactLoopCheck:
     """A sensor's noise makes every live frame new. Frames that equal the one before say nothing either way."""
 
     def __init__(self) -> None:

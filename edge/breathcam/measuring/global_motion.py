@@ -20,7 +20,7 @@ MISSES = 1, 0.3, 0.1, 0.1
 MOST_TEXTURE = 0.75
 
 
-class Tracker:
+class GlobalMotion:
     _move: Move  # the camera's since the reference
     _flows: Values  # each point's
 

@@ -43,7 +43,7 @@ LEAST_USUAL = 0.05
 MOST_GAIN, ENOUGH = 0.7, 5.5
 
 
-class Echoes:
+class ReencodedLoopCheck:
     def __init__(self, grid: Grid, scale: Scale) -> None:
         self._grid, self._scale = grid, scale
         rows, columns = grid.rows - 1, grid.columns - 1  # of the corners where four tiles meet
