@@ -21,15 +21,15 @@ cards:
     card:
       type: markdown
       content: "**The bed is not drawn**, so whoever breathes in view is guarded. Run `sudo breathcam aim` on the monitor."
-  - type: glance
+  - type: glance # with a fourth, a phone cuts the rate short
     entities:
       - { entity: sensor.nursery_breathing_rate, name: Rate }
       - { entity: sensor.nursery_state, name: State }
       - { entity: binary_sensor.nursery_armed, name: Armed }
-      - { entity: sensor.nursery_bed, name: Bed }
   - type: entities
     show_header_toggle: false
     entities:
+      - { entity: sensor.nursery_bed, name: Bed }
       - { entity: button.nursery_picked_up, name: Picked up }
       - { entity: switch.nursery_monitoring, name: Monitoring }
       - { entity: button.nursery_test, name: Test }
@@ -48,7 +48,7 @@ cards:
   - type: glance
     entities:
       - { entity: sensor.nursery_last_pause, name: Last pause }
-      - { entity: sensor.nursery_night_periodic_breathing, name: Periodic }
+      - { entity: sensor.nursery_night_periodic_breathing, name: Periodic breathing }
   - type: history-graph
     hours_to_show: 12
     entities:
