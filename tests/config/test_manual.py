@@ -1,4 +1,4 @@
-"""docs/configuration.md stays in step with the code."""
+"""The manual stays in step with the code, and its links lead somewhere."""
 
 import dataclasses
 import re
@@ -8,8 +8,12 @@ import pytest
 
 from breathcam.config import Config, load_config
 from breathcam.config.keys import KEYS, SECTIONS
+from breathcam.monitor import Why
+from breathcam.monitor.lines import EventKind, State
 
-MANUAL = (Path(__file__).parents[2] / "docs/configuration.md").read_text(encoding="utf-8")
+CHECKOUT = Path(__file__).parents[2]
+PAGES = [CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md"))]
+MANUAL = (CHECKOUT / "docs/configuration.md").read_text(encoding="utf-8")
 
 
 def documented():
@@ -41,3 +45,23 @@ def test_its_example_is_read(tmp_path):
     (tmp_path / "nursery.toml").write_text(re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1], encoding="utf-8")
     (tmp_path / "nursery.password").write_text("secret\n")
     assert load_config(tmp_path / "nursery.toml").mqtt.broker.password == "secret"
+
+
+@pytest.mark.parametrize("words", [State, EventKind, Why])
+def test_it_explains_every_word_that_the_monitor_says(words):
+    text = " ".join(page.read_text(encoding="utf-8") for page in PAGES)
+    assert [word for word in words if f"`{word}`" not in text] == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_its_links_lead_somewhere(page):
+    for link in re.findall(r'(?:\]\(|src=")(?!https?:)([^)"]+)', page.read_text(encoding="utf-8")):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
