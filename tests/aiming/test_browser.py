@@ -1,14 +1,19 @@
 """The page in a real browser at phone size, over the real monitor."""
 
 import re
+import time
 from dataclasses import astuple, replace
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 
+from breathcam.aiming import site
 from breathcam.aiming.drawing import Drawing
+from breathcam.aiming.view import describe
 from breathcam.frame import Region
-from breathcam.monitor import Bed, Command
+from breathcam.hub.topics import Cause
+from breathcam.monitor import Bed, Command, State
 from breathcam.sources.simulator import Lamp, Pause, Scene, Toy
 from tests.support import aiming
 from tests.support.aiming import ON_LOOPBACK, Bedroom, listens
@@ -45,10 +50,6 @@ def phone(browser):
 def picture_size(phone):
     script = "const it = document.querySelector('img'); return it?.width && [it.naturalWidth, it.naturalHeight]"
     return tuple(phone.run(script) or ())
-
-
-def bounds(phone, selector):
-    return phone.run("return document.querySelector(arguments[0]).getBoundingClientRect().toJSON()", selector)
 
 
 def look_at(phone, bedroom, seconds=25, size=SMALL):
@@ -108,10 +109,108 @@ def test_state_picture_and_tools_fit_on_the_screen(phone, screen, size):
     phone.resize(*screen)
     with Bedroom(replace(SLEEPER, size=size)) as bedroom:
         look_at(phone, bedroom, 1, size)
-        stage = bounds(phone, "#stage")
+        stage = phone.bounds("#stage")
         assert stage["width"] / stage["height"] == pytest.approx(size[0] / size[1], abs=0.01)
         assert phone.run("return document.documentElement.scrollWidth") == screen[0]
-        assert max(bounds(phone, part)["bottom"] for part in ("#status", "#stage", ".tools")) <= screen[1]
+        assert max(phone.bounds(part)["bottom"] for part in ("#status", "#stage", ".tools")) <= screen[1]
+
+
+@pytest.fixture
+def pretend(phone, monkeypatch):
+    """Has the page show the present moment with these changes."""
+
+    def show(bedroom, **changes):
+        def changed(glimpse, boxes):
+            return describe(replace(glimpse, **changes), boxes) | {"quality": mark}
+
+        mark = (phone.run("return quality.value") + 1 / 64) % 1
+        monkeypatch.setattr(site, "describe", changed)
+        wait_until(lambda: phone.run("return quality.value") == mark, f"the page to show {changes}")
+
+    return show
+
+
+@pytest.mark.parametrize("screen", [UPRIGHT, (320, 568), (667, 375)])
+def test_no_control_moves_by_itself(phone, config, pretend, screen):
+    def places():
+        return {part: phone.bounds(part) for part in ("#done", "#camera", "#watch", "#ignore", "#undo", "#empty")}
+
+    two_beds = (Region(0, 0, 0.5, 1), Region(0.5, 0, 0.5, 1))
+    moments = [
+        {"state": State.BREATHING, "armed": True, "reaches": ("hub",), "rate": 100, "proposals": two_beds[:1]},
+        {"state": State.BREATHING, "two_chests": True, "rate": 40, "proposals": two_beds},
+        {"bed": Bed.OCCUPIED},
+        {"ignored": True, "outside": True},
+        {"picture": None},
+        {"picture": np.zeros((90, 160), np.uint8)},
+        {"picture": np.zeros((160, 90), np.uint8)},
+        {"state": State.BREATHING, "breath_seconds": 99},
+    ]
+    phone.resize(*screen)
+    with Bedroom(SLEEPER, config) as bedroom:
+        look_at(phone, bedroom, seconds=1)
+        phone.run("scrollTo(0, 9999)")  # where a page that shrinks pulls everything down
+        first = places()
+        aiming.draw(bedroom.link, roi=[0.1, 0.1, 0.8, 0.8])
+        wait_until(lambda: "not drawn" not in phone.text())
+        assert places() == first
+        aiming.draw(bedroom.link)
+        for changes in moments:
+            pretend(bedroom, **changes)
+            assert places() == first, changes
+        bedroom.hang()
+        phone.wait_for("No connection")
+        assert places() == first
+
+
+@pytest.mark.parametrize("screen", [(320, 568), (667, 375)])
+def test_nor_do_an_alarms_buttons(phone, pretend, screen):
+    phone.resize(*screen)
+    with Bedroom(SLEEPER) as bedroom:
+        look_at(phone, bedroom, seconds=1)
+        places = []
+        for cause, reaches in ((Cause.RESTLESS, ("hub",)), (Cause.CAMERA_FAULT, ()), (Cause.APNEA, ())):
+            pretend(bedroom, cause=cause, reaches=reaches)
+            places.append([phone.bounds("#acknowledge"), phone.bounds("#picked-up")])
+        bedroom.hang()
+        phone.wait_for("the alarm was on")
+        assert places == [[phone.bounds("#acknowledge"), phone.bounds("#picked-up")]] * 3
+
+
+def test_a_finger_on_its_way_hits_nothing_when_an_alarm_begins_or_ends(phone, pretend):
+    watch = """
+    const alarm = document.getElementById("alarm");
+    let hidden = true;
+    window.reached = [];
+    new MutationObserver(() => {
+      if (hidden === alarm.hidden) return;
+      hidden = alarm.hidden;
+      const under = ({ x, y, width, height }) => document.elementFromPoint(x + width / 2, y + height / 2);
+      const buttons = [...document.querySelectorAll("button")];
+      reached.push(buttons.filter((it) => it.contains(under(it.getBoundingClientRect()))).map((it) => it.id));
+    }).observe(alarm, { attributeFilter: ["hidden"] });
+    """
+    with Bedroom(SLEEPER) as bedroom:
+        look_at(phone, bedroom, seconds=1)
+        phone.run(watch)
+        for cause, button in ((Cause.APNEA, "#acknowledge"), (Cause.NONE, "#watch")):
+            pretend(bedroom, cause=cause)
+            phone.tap(button)
+        assert phone.run("return reached") == [[], []]
+
+
+def test_a_tap_that_misses_fails_at_once(phone, monkeypatch):
+    touch = phone._touch
+
+    def touch_late(*event):
+        phone.run("document.body.style.paddingTop = '100px'")
+        touch(*event)
+
+    monkeypatch.setattr(phone, "_touch", touch_late)
+    with Bedroom(SLEEPER) as bedroom:
+        look_at(phone, bedroom, seconds=1)
+        with pytest.raises(AssertionError, match="has moved"):
+            phone.tap("#watch")
 
 
 def test_boxes_are_drawn_removed_and_brought_back_with_a_finger(phone, config):
@@ -153,7 +252,7 @@ def test_one_tap_accepts_the_proposed_bed_and_a_finger_moves_and_resizes_it(phon
     with Bedroom(SLEEPER, config) as bedroom:
         look_at(phone, bedroom)
         phone.wait_for("The bed is not drawn. Is this box right?")
-        assert bounds(phone, "#accept button")["bottom"] <= 553
+        assert phone.bounds("#accept button")["bottom"] <= 553
         ((x, y, width, height),) = aiming.view_when(bedroom.link)["proposals"]
         phone.tap("#accept button")
         saved(x, y, width, height)
@@ -215,8 +314,7 @@ def test_an_alarm_is_all_that_is_shown_until_a_button_ends_it(phone, button, emp
         phone.wait_for("emergency number")
         assert phone.text().startswith("Check on the sleeper now")
         assert [words for words in ("Done", "Draw", "Signal") if words in phone.text()] == []
-        assert 0 <= bounds(phone, "#alarm")["top"] < bounds(phone, "#alarm")["bottom"] <= 553
-        wait_until(lambda: phone.count("#alarm :disabled") == 0)
+        assert 0 <= phone.bounds("#alarm")["top"] < phone.bounds("#alarm")["bottom"] <= 553
         phone.tap(button)
         phone.wait_for("Draw the bed")
         assert (bedroom.monitor.alarm, bedroom.monitor.bed is Bed.EMPTY) == (False, emptied)
@@ -255,7 +353,8 @@ def test_nothing_stays_on_the_screen_when_the_monitor_hangs(phone):
         phone.wait_for("Breathing seen")
         bedroom.hang()
         phone.wait_for("No connection")
-        assert re.match(r"The sleeper may be unguarded. At .*: Armed", phone.text("#guard"))
+        assert phone.text("#guard") == "The sleeper may be unguarded."
+        assert re.match(r"At .*: Armed", phone.text("#curtain"))
         assert_claims_no_breathing(phone)
         assert picture_size(phone) == ()
 
@@ -272,9 +371,12 @@ def test_done_closes_the_page_for_everyone(phone):
 
 def test_it_says_so_when_its_time_is_up(phone):
     with Bedroom(SLEEPER) as bedroom:
-        bedroom.play(1)
-        bedroom.open(replace(ON_LOOPBACK, minutes=0.1))
-        phone.visit(bedroom.link)
-        phone.wait_for("closes in")
+        look_at(phone, bedroom, seconds=1)
+
+        def hurry():
+            bedroom.page._site.server._closes_at = time.monotonic() + 3
+            return re.search(r"closes in \d s", phone.text())
+
+        wait_until(hurry)
         phone.wait_for("This page is closed")
         assert re.search("Not armed.*reach nobody.*bed is not drawn", phone.text("#last-heard"))

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 
+import numpy as np
 import pytest
 from selenium import webdriver
 from selenium.webdriver.common.by import By
@@ -23,6 +24,23 @@ FLAGS = (
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 )
+# Scrolls to the element and returns its bounds, if a finger would reach it there. From then on, `window.touched` tells
+# for each kind of event whether it came to that element, in that place.
+AIM = """
+const [selector, across, down] = arguments;
+const bounds = () => document.querySelector(selector)?.getBoundingClientRect().toJSON();
+document.querySelector(selector)?.scrollIntoView({ block: "nearest" });
+const box = bounds();
+const under = box && document.elementFromPoint(box.x + across * box.width, box.y + down * box.height);
+if (!under?.closest(selector) || under.closest(":disabled")) return null;
+const touched = (window.touched = {});
+for (const kind of ["pointerdown", "click"]) {
+  const inPlace = () => kind !== "pointerdown" || JSON.stringify(bounds()) === JSON.stringify(box);
+  const note = ({ target }) => (touched[kind] = Boolean(target.closest(selector)) && inPlace());
+  addEventListener(kind, note, { capture: true, once: true });
+}
+return { ...box, button: Boolean(under.closest("button")) };
+"""
 
 
 class Phone:
@@ -69,18 +87,24 @@ class Phone:
     def count(self, selector):
         return len(self.driver.find_elements(By.CSS_SELECTOR, selector))
 
+    def bounds(self, selector):
+        return self.run("return document.querySelector(arguments[0]).getBoundingClientRect().toJSON()", selector)
+
     def tap(self, selector):
-        point = self._point(selector, 0.5, 0.5)
-        self._touch("touchStart", point)
+        """Returns once the page has taken it. Fails if it missed."""
+        box = self._aim(selector, 0.5, 0.5)
+        self._touch("touchStart", _point(box, 0.5, 0.5))
         self._touch("touchEnd")
+        self._confirm(selector, "pointerdown", *["click"] * box["button"])
 
     def drag(self, selector, start, end):
-        """Between two points, given in fractions of the element."""
-        start, end = self._point(selector, *start), self._point(selector, *end)
-        self._touch("touchStart", start)
-        for step in range(1, 5):
-            self._touch("touchMove", {axis: start[axis] + (end[axis] - start[axis]) * step / 4 for axis in "xy"})
+        """Between two points, given in fractions of the element. Fails if it missed."""
+        box = self._aim(selector, *start)
+        self._touch("touchStart", _point(box, *start))
+        for fractions in np.linspace(start, end, 5)[1:].tolist():
+            self._touch("touchMove", _point(box, *fractions))
         self._touch("touchEnd")
+        self._confirm(selector, "pointerdown")
 
     def requests(self):
         """The addresses that the page has asked for since the last call."""
@@ -91,10 +115,17 @@ class Phone:
         """What the console has called an error since the last call."""
         return [entry["message"] for entry in self.driver.get_log("browser") if entry["level"] == "SEVERE"]
 
-    def _point(self, selector, across, down):
-        script = "const it = document.querySelector(arguments[0]); it.scrollIntoView({block: 'nearest'});"
-        box = self.run(script + "return it.getBoundingClientRect().toJSON()", selector)
-        return {"x": box["x"] + across * box["width"], "y": box["y"] + down * box["height"]}
+    def _aim(self, selector, across, down):
+        return wait_until(lambda: self.run(AIM, selector, across, down), f"{selector} to be within reach")
+
+    def _confirm(self, selector, *kinds):
+        for kind in kinds:
+            wait_until(lambda kind=kind: kind in self.run("return touched"), f"the {kind} on {selector}")
+            assert self.run("return touched")[kind], f"{selector} has moved from under the finger"
 
     def _touch(self, kind, *points):
         self.driver.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+
+def _point(box, across, down):
+    return {"x": box["x"] + across * box["width"], "y": box["y"] + down * box["height"]}

@@ -56,7 +56,6 @@ function render() {
     onclick: () => edit({ kind: "watch", from: drawn.roi, to }),
   })));
   $("remove").hidden = !(selected && same(selected.from, selected.box));
-  $("trouble").hidden = !boxes.trouble;
   $("trouble").textContent = boxes.trouble;
   $("as-config").hidden = !drawn.roi && !drawn.ignore.length;
   $("toml").textContent = boxes.toml.join("\n");

@@ -6,7 +6,7 @@ const RETRY_MS = 1000;
 // What is on the screen is taken away when no newer view has come for this long.
 const STALE_MS = 3000;
 const GIVE_UP_MS = 8000;
-// A finger that was on its way to something else must not end an alarm, and a second tap must follow the first.
+// A finger that was on its way to something else must hit nothing when an alarm begins or ends.
 const DEAF_MS = 1000;
 const CONFIRM_MS = 6000;
 const NOTHING = { tone: "warn", rate: null, quality: 0, advice: [], grid: [1, 1], breathing: [], other_motion: [], waveform: [] };
@@ -23,6 +23,7 @@ let closed = false;
 let outOfTouch = false;
 let askedIfEmptyAt = 0;
 let staleTimer;
+let deafTimer;
 let adviceShown = "";
 
 // A screen reader would announce even an unchanged text.
@@ -33,12 +34,12 @@ function say(id, text) {
 function show(view) {
   $("status").dataset.tone = view.tone;
   say("headline", view.headline);
-  say("guard", view.guard ? `${view.guard} ${view.reach}` : "");
+  say("guard", [view.guard, view.reach].filter(Boolean).join(" "));
   $("guard").classList.toggle("guarded", Boolean(view.armed && view.reaches.length));
   say("other", view.two_chests ? "Other chest or movement" : "Other movement");
-  say("bed-words", view.bed_step ?? "");
-  $("bed-step").hidden = !view.bed_step;
-  $("empty").hidden = !view.picture || view.preview;
+  say("bed-words", view.bed_step ?? (view.boxes ? "The bed is drawn." : ""));
+  $("bed-step").classList.toggle("banner", Boolean(view.bed_step));
+  $("accept").hidden = $("empty").disabled = !view.picture;
   if (view.armed && last?.armed === false) say("empty-news", "");
   say("rate", String(view.rate ?? "–"));
   say("quality-word", view.quality_word ?? "");
@@ -55,7 +56,7 @@ function showPicture(view) {
   if (view.picture) $("picture").src = view.picture;
   else $("picture").removeAttribute("src");
   if (!view.picture) letGo();
-  say("curtain", view.state === "paused" ? "Paused: the camera is closed" : "No picture");
+  say("curtain", view.curtain ?? (view.state === "paused" ? "Paused: the camera is closed" : "No picture"));
 }
 
 function showTiles({ grid: [rows, columns], breathing, other_motion: otherMotion }) {
@@ -92,14 +93,15 @@ function showOpening(view) {
   closesAt = Date.now() + 1000 * view.seconds_left;
   const left = view.seconds_left > 60 ? `${Math.ceil(view.seconds_left / 60)} min` : `${view.seconds_left} s`;
   say("name", view.name);
+  $("empty").hidden = view.preview;
   say("countdown", `This page closes in ${left}`);
 }
 
 function showAlarm({ alarm, advice: [tip], name, reaches }) {
-  if (alarm && !last?.alarm) {
-    const buttons = [$("acknowledge"), $("picked-up")];
-    for (const button of buttons) button.disabled = true;
-    setTimeout(() => buttons.forEach((button) => (button.disabled = false)), DEAF_MS);
+  if (alarm !== Boolean(last?.alarm)) {
+    document.body.classList.add("deaf");
+    clearTimeout(deafTimer);
+    deafTimer = setTimeout(() => document.body.classList.remove("deaf"), DEAF_MS);
     scrollTo(0, 0);
   }
   if (!alarm || outOfTouch) say("alarm-news", "");
@@ -122,7 +124,7 @@ function lastHeard() {
 function showOutOfTouch() {
   if (closed || document.hidden) return;
   outOfTouch = true;
-  show({ ...NOTHING, headline: "No connection", guard: "The sleeper may be unguarded.", reach: lastHeard(), advice: [NO_ANSWER] });
+  show({ ...NOTHING, headline: "No connection", guard: "The sleeper may be unguarded.", curtain: lastHeard(), advice: [NO_ANSWER] });
   say("alarm-news", `No connection. ${lastHeard()}`);
   say("countdown", "");
 }
@@ -182,6 +184,8 @@ $("empty").addEventListener("click", () => {
   }
   command("away", "empty-news", "Keep out of view for a moment, while it learns how the empty bed looks.");
 });
+// A page that shrank while scrolled to its end would pull the buttons down.
+new ResizeObserver(([{ target, contentRect }]) => (target.style.minHeight = `${contentRect.height}px`)).observe($("controls"));
 // A phone stops the timers of a page that is put away, and would come back with an old picture and rate.
 document.addEventListener("visibilitychange", () => {
   if (closed) return;
