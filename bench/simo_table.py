@@ -1,4 +1,7 @@
-"""Repeats the simulation of Prathosh et al. (Table I, section III.A) with the deconvolution that `simo` uses."""
+"""Repeats the simulation of Prathosh et al. (Table I, section III.A) with the deconvolution that `simo` uses.
+
+The paper does not define its signal-to-noise ratio. Here it is the channels' mean signal power over the noise's.
+"""
 
 import argparse
 

@@ -1,4 +1,8 @@
-"""Sub-pixel motion of each tile, from the phase of one Laplacian level. Integers throughout."""
+"""Sub-pixel motion of each tile, from the phase of one Laplacian level. Integers throughout.
+
+Mattioli et al. (section 2.2) amplify the Riesz phase of every level. Below a pixel, products and sums give the same
+phase difference without an arctangent, and a factor on one level changes nothing.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""Changes of intensity in each tile's rows and columns, weighted by how much each varies. Integers throughout."""
+"""Changes of intensity in each tile's rows and columns, weighted by how much each varies. Integers throughout.
+
+Massaroni et al. keep the 5% of rows that vary most. Those can be a toy's, and opposite signs cancel, so here each
+row counts by the slope across it. Columns count too, since a sleeper may lie any way round.
+"""
 
 import cv2
 import numpy as np

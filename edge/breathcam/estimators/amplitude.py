@@ -2,6 +2,8 @@
 
 Eq. 5 sets a pixel on either side of zero, so its mean peaks twice a breath. Here a pixel that passes the threshold
 counts +1 or -1, by whether it is on the side that it takes when the chest is full.
+The paper gives no threshold, so it is the values' median size. Eq. 3 leaves out level 0, but the text gives it a
+factor, so it is kept. Periodicity is a share of the power, not a preset amplitude: that holds for any depth and light.
 """
 
 import cv2

@@ -1,6 +1,7 @@
 """`evm`: Eulerian magnification of a Gaussian pyramid (Carata-Dejoianu, section III.D).
 
 The paper sums the magnified frames' absolute differences, which peak twice a breath. Here each pixel has a sign.
+That is its gradient's, or the changes on the two sides of an edge would cancel.
 """
 
 import cv2

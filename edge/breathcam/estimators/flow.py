@@ -1,6 +1,7 @@
 """`flow`: Farnebäck's dense optical flow (Carata-Dejoianu, section III.C).
 
 The paper takes the flow's magnitude, which peaks twice a breath. Here the flow keeps its sign.
+Its band-pass of order 8 would ring on and delay an apnea, so the one here has order 1.
 """
 
 import cv2

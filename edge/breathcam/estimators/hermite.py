@@ -2,6 +2,7 @@
 
 The paper's network knows its sleepers: whether a pixel brightens on the way in depends on the clothes. Here each
 pixel is first signed by the picture's gradient along the breath's direction, so that one network serves for all.
+Its log odds are the waveform. The region is small, so there are three levels in place of the paper's eight.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,8 @@
-"""`simo`: the breath drives every pixel, and is the mean of those that are in phase with it (Prathosh et al.)."""
+"""`simo`: the breath drives every pixel, and is the mean of those that are in phase with it (Prathosh et al.).
+
+The paper's proxy, the cosine to the first frame, falls on both sides of that frame, so a principal component stands
+in. It projects one period, which at night is mostly noise; here all are projected.
+"""
 
 import numpy as np
 

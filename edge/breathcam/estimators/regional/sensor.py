@@ -1,4 +1,7 @@
-"""What a method that measures one region has to supply."""
+"""What a method that measures one region has to supply.
+
+The papers' fixed pass bands do not cover the profiles, so all methods share one that does.
+"""
 
 from collections.abc import Callable
 from typing import Protocol
