@@ -1,8 +1,20 @@
+import os
 import shutil
+import time
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 from tests.support.broker import BrokerProcess, Subscriber
+
+settings.register_profile(
+    "steady", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("steady")
+
+# The tests begin at noon, so that no service comes to the time of its daily summary.
+os.environ["TZ"] = f"NOON{time.gmtime().tm_hour - 12:+}"
+time.tzset()
 
 
 @pytest.fixture(autouse=True)

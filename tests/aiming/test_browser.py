@@ -3,7 +3,6 @@
 import re
 import time
 from dataclasses import astuple, replace
-from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
@@ -16,7 +15,7 @@ from breathcam.hub.topics import Cause
 from breathcam.monitor import Bed, Command, State
 from breathcam.sources.simulator import Lamp, Pause, Scene, Toy
 from tests.support import aiming
-from tests.support.aiming import ON_LOOPBACK, Bedroom, listens
+from tests.support.aiming import Bedroom, listens
 from tests.support.broker import wait_until
 from tests.support.phone import UPRIGHT, Phone
 from tests.support.service import SMALL
@@ -328,7 +327,7 @@ def test_an_alarm_stays_on_the_screen_without_the_monitor_and_with_a_dead_link(p
         bedroom.hang()
         phone.wait_for("the alarm was on")
         assert phone.text().startswith("Check on the sleeper now")
-        bedroom.open(replace(ON_LOOPBACK, port=urlsplit(bedroom.link).port))
+        bedroom.open()
         phone.wait_for("This page is closed")
         assert phone.text().startswith("Check on the sleeper now")
 

@@ -129,7 +129,7 @@ def test_a_change_is_not_made_over_one_that_its_sender_has_not_seen(config):
 def test_in_an_alarm_only_the_command_closes_it():
     with Bedroom(replace(SLEEPER, pauses=(Pause(25, 65),))) as bedroom:
         bedroom.play(50)
-        bedroom.open(replace(ON_LOOPBACK, minutes=0.5))
+        bedroom.open(minutes=0.5)
         view_when(bedroom.link, lambda view: view["alarm"] and view["seconds_left"] > 60)
         assert ask(bedroom.link + "close", "POST")[0] == 409
         bedroom.page.close()
@@ -240,7 +240,7 @@ def test_only_the_pages_own_files_are_served():
 def test_opening_again_ends_the_old_link():
     with Bedroom(SLEEPER) as bedroom:
         old = bedroom.link
-        bedroom.open(replace(ON_LOOPBACK, port=int(old.split(":")[2].partition("/")[0])))
+        bedroom.open()
         assert (ask(old)[0], ask(bedroom.link)[0]) == (403, 200)
 
 

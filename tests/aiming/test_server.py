@@ -14,6 +14,7 @@ from breathcam.errors import BreathcamError
 from breathcam.hub.embedded import LOOPBACK
 from tests.support.aiming import ON_LOOPBACK, ask, listens
 from tests.support.broker import PATIENCE_SECONDS, wait_until
+from tests.support.ports import reserved_port
 
 
 @pytest.fixture
@@ -83,7 +84,7 @@ def test_a_link_that_lost_its_last_slash_still_works(start):
 
 
 def test_the_port_closes_when_the_time_is_up(start):
-    _, link = start(minutes=0.01)
+    _, link = start(minutes=0.01, port=reserved_port())
     wait_until(lambda: not listens(link))
 
 

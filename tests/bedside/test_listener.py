@@ -76,17 +76,16 @@ def test_it_sounds_when_an_armed_monitor_falls_silent(broker, pins, monkeypatch,
         wire,
     ):
         keep_reading(mailbox, lambda: listener._status_line() == "nursery: armed")
-        settled = time.monotonic() + 2.5
-        keep_reading(mailbox, lambda: time.monotonic() > settled - 2)
-        monkeypatch.setattr(room, "SILENT_SECONDS", 1.5)
+        settled = time.monotonic() + 4
+        keep_reading(mailbox, lambda: time.monotonic() > settled - 3.5)
+        monkeypatch.setattr(room, "SILENT_SECONDS", 3)
         keep_reading(mailbox, lambda: time.monotonic() > settled)
         assert beeps(pins) == 0
         if death == "broker":
             broker.kill()
         else:
             wire.silent = True
-        keep_reading(mailbox, lambda: beeps(pins))
-        wait_until(lambda: "the armed monitor is out of reach" in listener._status_line(), seconds=5)
+        keep_reading(mailbox, lambda: beeps(pins) and "the armed monitor is out of reach" in listener._status_line())
 
 
 def test_it_refuses_to_listen_with_nothing_to_sound(capsys):

@@ -100,7 +100,6 @@ def test_a_picture_that_packs_to_nothing_gives_a_file_that_can_be_read(tmp_path,
         monkeypatch.setattr(module, "MOST_UNPACKED", 2_000_000)
     monkeypatch.setattr(file, "MOST_UNPACKED_BLOCK", 200_000)
     monkeypatch.setattr(recorder, "SEGMENT_TILES", 2500)
-    monkeypatch.setattr(recorder, "MOST_WAITING", 1000)
     black = np.zeros((320, 320), np.uint8)
     replay = Replay(*Room(tmp_path, armed=True).play(Frame(black, n / 60) for n in range(900)).close())
     assert 2 < replay.alarm_t < replay.seconds - 1 < 7
@@ -120,8 +119,7 @@ def test_a_folder_that_cannot_be_written_is_logged_once(tmp_path, caplog):
     assert [record.message[:26] for record in caplog.records] == ["Cannot write the black box"]
 
 
-def test_a_recording_that_cannot_be_written_is_a_fault_until_it_has_been(tmp_path, monkeypatch):
-    monkeypatch.setattr(recorder, "MOST_WAITING", 1000)
+def test_a_recording_that_cannot_be_written_is_a_fault_until_it_has_been(tmp_path):
     (folder := tmp_path / "taken").touch()
     room = Room(folder, armed=True).wait(7)
     assert not room.recorder.fault

@@ -32,7 +32,9 @@ def finding(text, label):
 
 
 def analysing(video, *options, **streams):
-    return subprocess.Popen([sys.executable, "-m", "breathcam", "analyze", video, *options], **streams)
+    # A job in the background inherits an ignored SIGINT. A preexec_fn would fork among the worker's threads.
+    command = ["env", "--default-signal=INT", sys.executable, "-m", "breathcam", "analyze", video, *options]
+    return subprocess.Popen(command, **streams)
 
 
 def test_the_summary(video):
@@ -144,7 +146,7 @@ def test_a_closed_pipe_ends_it_in_silence(video):
 def test_a_terminal_gets_a_progress_bar_and_ctrl_c_one_line(video, tmp_path):
     long = convert(video, tmp_path / "long.mp4", "-c copy", before="-stream_loop 9")
     screen, terminal = pty.openpty()
-    with analysing(long, stderr=terminal, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+    with analysing(long, stderr=terminal) as process:
         shown = b""
         while b"s left" not in shown:
             shown += os.read(screen, 1000)

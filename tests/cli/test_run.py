@@ -4,6 +4,7 @@ import signal
 import socket
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 
@@ -127,6 +128,8 @@ def test_starved_of_the_processor_it_says_so_and_keeps_the_rate(tmp_path, broker
             time.sleep(0.17)
             service.process.send_signal(signal.SIGCONT)
             time.sleep(0.05 if subscriber.values("reading") else 1)
+            # On a busy machine it may not have had its turn yet.
+            wait_until(lambda: "(running)" not in Path(f"/proc/{service.process.pid}/status").read_text())
     subscriber.wait_for("availability", "offline")
     health = subscriber.objects("health")[-1]
     assert health["overloaded"]

@@ -43,7 +43,7 @@ def test_a_day_without_a_hub(tmp_path, say):
         assert not wait_until(lambda: answer("status"))["connected"]
         assert "NOBODY. The broker is out of reach" in say("status", "--state-dir", tmp_path / "state")[1]
         with broker:
-            wait_until(lambda: answer("status")["connected"])
+            wait_until(lambda: answer("status").get("connected"))
             assert answer("status")["reaches"] == []
             with Subscriber(broker.port) as hub:
                 wait_until(lambda: answer("status")["reaches"] == ["hub"])

@@ -78,12 +78,13 @@ def test_a_pause_is_published_with_the_time_at_which_it_began(broker, subscriber
 @needs_mosquitto
 def test_a_broker_that_nobody_subscribes_to_reaches_nobody(broker, monkeypatch):
     monkeypatch.setattr(audience, "ASK_EVERY_SECONDS", 0.05)
+    monkeypatch.setattr(audience, "ANSWER_KEEPS_SECONDS", 600)  # only a new answer can end it
     with running(broker.address) as (link, _):
         wait_until(lambda: link.heard)
         assert not any(time.sleep(0.05) or link.has_listeners() for _ in range(10))
         with Subscriber(broker.port):
             wait_until(link.has_listeners)
-        wait_until(lambda: not link.has_listeners(), seconds=audience.ANSWER_KEEPS_SECONDS / 2)
+        wait_until(lambda: not link.has_listeners())
 
 
 def test_a_broker_without_mqtt_5_gets_the_events_too(tmp_path, caplog):
@@ -153,6 +154,7 @@ def test_a_long_backlog_arrives_in_order_and_leaves_the_flags_true(broker, subsc
 def test_an_absent_broker_is_logged_once(tmp_path, caplog):
     broker = BrokerProcess(tmp_path)
     with linked(broker.address):
+        wait_until(lambda: errors(caplog))
         time.sleep(1)  # some twenty attempts
         with broker, Subscriber(broker.port) as subscriber:
             subscriber.wait_for("availability", "online")

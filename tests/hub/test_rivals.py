@@ -22,9 +22,7 @@ def keep_reading(mailbox, condition, status=APNEA):
 
 @pytest.fixture
 def hurried(monkeypatch):
-    monkeypatch.setattr(claim, "RIVAL_SECONDS", 1)
     monkeypatch.setattr(retained_reader, "RETAINED_SECONDS", 0.3)
-    monkeypatch.setattr(retained_reader, "READING_SECONDS", 0.3)
     monkeypatch.setattr(link, "CONNECT_TIMEOUT_SECONDS", 0.5)
 
 
@@ -50,9 +48,11 @@ def test_one_that_waits_takes_over_only_after_the_first_could_have_restarted(bro
         waiting = linked(broker.address)
         waiting.__enter__()
         keep_reading(first, lambda: errors(caplog), BREATHING)
+        last_reading = time.monotonic()
+        first.report(BREATHING, [READING])
     try:
         wait_until(lambda: subscriber.values("availability")[:3] == ["online", "offline", "online"])
-        assert subscriber.received("availability")[2].at - subscriber.received("availability")[1].at > 2
+        assert subscriber.received("availability")[2].at - last_reading >= 3
     finally:
         waiting.__exit__(None, None, None)
 
@@ -68,7 +68,7 @@ def test_a_replacement_takes_over_whatever_the_dead_one_left(broker, subscriber,
 
 @pytest.mark.usefixtures("hurried")
 @pytest.mark.parametrize("outage", [0, 1.2], ids=["short", "longer than the second waits"])
-def test_the_second_is_back_first_and_leaves_the_owners_alarm_on(broker, caplog, outage):
+def test_the_second_is_back_first_and_leaves_the_owners_alarm_on(broker, caplog, monkeypatch, outage):
     with (
         Relay(broker.port) as wifi,
         running(Broker(LOOPBACK, wifi.port), status=APNEA) as (owner, owners_mailbox),
@@ -79,6 +79,7 @@ def test_the_second_is_back_first_and_leaves_the_owners_alarm_on(broker, caplog,
             broker.kill()
             wait_until(lambda: not owner.heard)
             wifi.silent = True
+            monkeypatch.setattr(claim, "RIVAL_SECONDS", 1)
             time.sleep(outage)
             broker.start()
             with Subscriber(broker.port) as hub:
@@ -106,7 +107,6 @@ def test_an_owner_that_was_out_of_reach_takes_the_room_back_for_its_alarm(broker
 
             wait_until(lambda: second.heard)
             monkeypatch.setattr(claim, "RIVAL_SECONDS", 600)
-            monkeypatch.setattr(retained_reader, "READING_SECONDS", 1)
             wifi.silent = False
             wait_until(lambda: both_read(BREATHING, lambda: owner.displaced))
             wait_until(lambda: both_read(APNEA, lambda: owner.heard and second.displaced))

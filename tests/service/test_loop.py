@@ -3,7 +3,6 @@
 import json
 import logging
 import sqlite3
-import time
 from contextlib import closing
 from dataclasses import replace
 from datetime import datetime
@@ -113,8 +112,11 @@ def test_the_end_of_a_file_disarms_without_a_fault(config, broker, subscriber, s
 def test_armed_stays_armed_and_an_empty_bed_is_lost_after_30_s(config, subscriber):
     with Service(config, HandCranked(BREATHES)) as service:
         turn_to(service, State.BREATHING)
-    with Service(config, HandCranked(EMPTY)) as service:
+    with Service(config, source := HandCranked(EMPTY)) as service:
         assert service.monitor.state is State.REACQUIRING
+        source.read = lambda _: None  # or the scene could end before the link is up
+        wait_until(lambda: service.turn() and "reacquiring" in subscriber.values("state"))
+        del source.read
         (lost,) = turn_to(service, State.LOST)
     assert (lost.event, lost.reason, round(lost.t)) == ("signal_lost", "still", 30)
     subscriber.wait_for("alarm_cause", "still")
@@ -125,6 +127,7 @@ def test_a_latched_alarm_outlives_a_restart_until_it_is_acknowledged(config, sub
     with Service(config, HandCranked(STOPS)) as service:
         turn_to(service, State.APNEA)
     assert database.load(state_file)[0].cause is Cause.APNEA
+    subscriber.wait_for("availability", "offline")
     with Service(config, HandCranked(fault=CameraError("gone"))) as service:
         assert (service.status.alarm, service.status.cause) == (True, Cause.APNEA)
         turn_to(service, State.BLIND)
@@ -190,13 +193,14 @@ def test_a_wedged_camera_ends_the_service_once_the_fault_is_out_and_saved(config
     assert database.load(state_file)[0].saved.alarm
 
 
-def test_quiet_breathing_writes_and_logs_nothing(config, state_file, caplog):
+def test_quiet_breathing_writes_and_logs_nothing(config, broker, state_file, caplog):
+    broker.kill()
     caplog.set_level(logging.INFO, "breathcam")
     with Service(config, HandCranked(Scene(seconds=180, size=SMALL))) as service:
         turn_to(service, State.BREATHING)
-        wait_until(lambda: database.load(state_file) == (Record(Saved(armed=True)), []) and "Connected" in caplog.text)
-        time.sleep(1)  # for `signal_found` to pass through the file
-        wait_until(lambda: not service._store.outbox and not database.load(state_file)[1])
+        wait_until(lambda: service._store._written[1], "`signal_found` to enter the file")
+        broker.start()
+        wait_until(lambda: service._store._written == (Record(Saved(armed=True)), []), "it to leave again")
         written = state_file.stat().st_mtime_ns
         caplog.clear()
         service.run()

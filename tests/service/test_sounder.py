@@ -89,7 +89,7 @@ def test_a_device_that_hangs_holds_up_neither_the_loop_nor_the_other(config, pin
         turn_to(service, State.APNEA)
         wait_until(lambda: beeps(pins))
     released.set()
-    assert not pins.pin(BUZZER).state
+    wait_until(lambda: not pins.pin(BUZZER).state)
 
 
 @needs_alsa

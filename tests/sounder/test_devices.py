@@ -37,12 +37,16 @@ def glitch(pin):
 
 
 def hum(pin):
-    """Longer than a press, and down for half of the time."""
+    """Longer than a press, and down for half of the time. Returns whether a stall has made it a true press."""
+    longest = 0
     for _ in range(40):
+        began = time.monotonic()
         pin.drive_low()
         time.sleep(0.002)
         pin.drive_high()
+        longest = max(longest, time.monotonic() - began)
         time.sleep(0.002)
+    return longest > 0.8 * PRESS_SECONDS
 
 
 def glitch_whose_end_the_driver_misses(pin):
@@ -52,8 +56,13 @@ def glitch_whose_end_the_driver_misses(pin):
 
 @pytest.mark.parametrize("noise", [glitch, hum, glitch_whose_end_the_driver_misses])
 def test_noise_on_the_wire_is_no_press(pin, presses, noise):
-    noise(pin)
-    time.sleep(2 * PRESS_SECONDS)
+    def without_a_stall():
+        presses.clear()
+        stalled = noise(pin)
+        time.sleep(2 * PRESS_SECONDS)
+        return not stalled
+
+    wait_until(without_a_stall)
     assert presses == []
 
 

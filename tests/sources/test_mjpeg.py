@@ -136,7 +136,7 @@ def test_a_stream_that_ends_is_opened_again():
         read_frames(source, 3)
         camera.sending = False
         assert str(wait_until(lambda: source.problem)).endswith("has ended the stream")
-        source.read(0)
+        wait_until(lambda: source.read(0) is None)
         camera.sending = True
         read_frames(source, 3)
         assert source.problem is None

@@ -13,6 +13,7 @@ from breathcam.config.schema import AimConfig, Config
 from breathcam.hub.embedded import LOOPBACK
 from breathcam.service.loop import Service
 from tests.support.broker import PATIENCE_SECONDS, wait_until
+from tests.support.ports import reserved_port
 
 ON_LOOPBACK = AimConfig(LOOPBACK, port=0)
 
@@ -80,6 +81,7 @@ class Bedroom:
         self.monitor = self.service.monitor
         self.page = Page(self.config, self.monitor, None if preview else self.service)
         self.service.observers.append(lambda turn: self.page.after_turn(turn.frame, turn.lines))
+        self._port = reserved_port()
         self._turn, self._stopped = threading.Lock(), threading.Event()
         self._loop = threading.Thread(target=self._idle)
 
@@ -93,8 +95,9 @@ class Bedroom:
         self.hang()
         self.page.close()
 
-    def open(self, aim=ON_LOOPBACK):
-        port, token = self.page.open(aim)
+    def open(self, **changes):
+        """Always on the same port."""
+        port, token = self.page.open(AimConfig(LOOPBACK, self._port, **changes))
         self.link = f"http://{LOOPBACK}:{port}/{token}/"
 
     def play(self, seconds):

@@ -1,8 +1,9 @@
 """A monitor with a black box, with a test in the frame loop's place."""
 
 from breathcam.blackbox.archive import Archive
-from breathcam.blackbox.recorder import Recorder
+from breathcam.blackbox.recorder import MOST_WAITING, Recorder
 from breathcam.monitor import Monitor, Saved, Settings
+from tests.support.broker import wait_until
 
 
 class Room:
@@ -12,6 +13,7 @@ class Room:
         self.recorder.start()
 
     def note(self, lines, commands=()):
+        wait_until(lambda: self.recorder._waiting.qsize() < MOST_WAITING - 2)  # a test must not outrun the disk
         self.lines += lines
         self.recorder.note(lines, commands)
 

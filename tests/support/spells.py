@@ -8,7 +8,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from breathcam.config.schema import Broker, Config, MqttConfig, SummaryConfig
+from breathcam.config.schema import Broker, Config, MqttConfig
 from breathcam.frame import Frame
 from breathcam.hub.embedded import LOOPBACK
 from breathcam.service.loop import Service
@@ -51,9 +51,9 @@ class Spells(HandCranked):
 
 if __name__ == "__main__":
     folder, port, *rates = sys.argv[1:]
-    long_ago = (time.localtime().tm_hour + 22) % 24  # so that no daily summary comes in between
-    summary = SummaryConfig(SummaryConfig().at.replace(hour=long_ago))
     mqtt = MqttConfig(Broker(LOOPBACK, int(port)))
-    config = Config(room="nursery", state_dir=Path(folder), mqtt=mqtt, summary=summary)
+    config = Config(room="nursery", state_dir=Path(folder), mqtt=mqtt)
     with Service(config, Spells(map(float, rates))) as service:
+        night_file = service._night._file
+        night_file._writer.wake = night_file._write_latest  # a night in seconds must not outrun the disk
         service.run()
