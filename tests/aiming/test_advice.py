@@ -5,7 +5,7 @@ import pytest
 
 from breathcam.aiming import advice
 from breathcam.aiming.advice import Tone, advise, headline, reach_words
-from breathcam.aiming.glimpse import Glimpse
+from breathcam.aiming.snapshot import Snapshot
 from breathcam.frame import Region
 from breathcam.hub.topics import Cause
 from breathcam.monitor import Bed, Insight, State, Why
@@ -19,11 +19,11 @@ def seen(state=State.BREATHING, *, chest=MIDDLE, grey=120, fault=None, toy=False
     shares[chest], others[2, 17] = 1, toy
     insight = Insight(shares, others, np.empty(0), np.empty(0), grey, fault)
     usual = {"state_seconds": 60, "rate": 40, "quality": 0.9}
-    return Glimpse(np.full((480, 640), grey, np.uint8), insight, state, **usual | fields)
+    return Snapshot(np.full((480, 640), grey, np.uint8), insight, state, **usual | fields)
 
 
 @pytest.mark.parametrize(
-    ("glimpse", "tips"),
+    ("snapshot", "tips"),
     [
         (seen(), ["CONFIRM"]),
         (seen(grey=30), ["CONFIRM"]),
@@ -51,8 +51,8 @@ def seen(state=State.BREATHING, *, chest=MIDDLE, grey=120, fault=None, toy=False
     ],
     ids=lambda value: "+".join(value) if isinstance(value, list) else value.state,
 )
-def test_the_advice_fits_what_is_seen(glimpse, tips):
-    assert advise(glimpse, None) == [getattr(advice, name) for name in tips]
+def test_the_advice_fits_what_is_seen(snapshot, tips):
+    assert advise(snapshot, None) == [getattr(advice, name) for name in tips]
 
 
 @pytest.mark.parametrize("why", [Why.SHAKING, Why.FLICKER, Why.FEW_FRAMES])
@@ -68,8 +68,8 @@ def test_whatever_the_noise_passes_for_the_advice_is_the_same(why):
 
 @pytest.mark.parametrize("cause", [cause for cause in Cause if cause is not Cause.NONE])
 def test_an_alarm_is_the_only_advice(cause):
-    glimpse = seen(State.LOST, cause=cause, toy=True, grey=30, outside=True, two_chests=True)
-    assert advise(glimpse, None) == [advice.ALARMS[cause]]
+    snapshot = seen(State.LOST, cause=cause, toy=True, grey=30, outside=True, two_chests=True)
+    assert advise(snapshot, None) == [advice.ALARMS[cause]]
 
 
 @pytest.mark.parametrize(
@@ -86,8 +86,8 @@ def test_the_edge_is_that_of_the_watched_box_unless_the_picture_ends_there_too()
 
 @pytest.mark.parametrize("state", State)
 def test_only_breathing_that_is_seen_now_looks_good(state):
-    glimpse = seen(state)
-    assert (headline(glimpse)[0] is Tone.GOOD) == (state is State.BREATHING)
+    snapshot = seen(state)
+    assert (headline(snapshot)[0] is Tone.GOOD) == (state is State.BREATHING)
     for doubtful in (seen(state, fault="frozen"), seen(state, rate=None, breath_seconds=6)):
         assert Tone.GOOD not in (headline(doubtful)[0], *(tip.tone for tip in advise(doubtful, None)))
-    assert headline(replace(glimpse, cause=Cause.STILL))[0] is Tone.ALARM
+    assert headline(replace(snapshot, cause=Cause.STILL))[0] is Tone.ALARM

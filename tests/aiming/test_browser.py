@@ -1,13 +1,14 @@
 """The page in a real browser at phone size, over the real monitor."""
 
 import re
+import threading
 import time
 from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
 
-from breathcam.aiming import site
+from breathcam.aiming import webapp
 from breathcam.aiming.drawing import Drawing
 from breathcam.aiming.view import describe
 from breathcam.frame import Region
@@ -119,11 +120,11 @@ def pretend(phone, monkeypatch):
     """Has the page show the present moment with these changes."""
 
     def show(bedroom, **changes):
-        def changed(glimpse, boxes):
-            return describe(replace(glimpse, **changes), boxes) | {"quality": mark}
+        def changed(snapshot, boxes):
+            return describe(replace(snapshot, **changes), boxes) | {"quality": mark}
 
         mark = (phone.run("return quality.value") + 1 / 64) % 1
-        monkeypatch.setattr(site, "describe", changed)
+        monkeypatch.setattr(webapp, "describe", changed)
         wait_until(lambda: phone.run("return quality.value") == mark, f"the page to show {changes}")
 
     return show
@@ -265,6 +266,17 @@ def test_one_tap_accepts_the_proposed_bed_and_a_finger_moves_and_resizes_it(phon
         assert phone.errors() == []
 
 
+def test_a_change_that_gets_no_answer_is_given_up_and_can_be_made_again(phone, config, monkeypatch):
+    released = threading.Event()
+    with Bedroom(SLEEPER, config) as bedroom:
+        look_at(phone, bedroom, seconds=1)
+        with monkeypatch.context() as swallowed:
+            swallowed.setattr(webapp.WebApp, "_edit", lambda *_: released.wait() and webapp.Answer(503))
+            draw(phone, "#watch", (0.1, 0.2), (0.6, 0.9), answer="did not answer")
+        released.set()
+        draw(phone, "#watch", (0.1, 0.2), (0.6, 0.9))
+
+
 def test_undo_leaves_what_another_phone_drew(phone, config):
     bed, toy = [0.1, 0.1, 0.8, 0.8], [0, 0, 0.1, 0.1]
     with Bedroom(SLEEPER, config) as bedroom:
@@ -373,7 +385,7 @@ def test_it_says_so_when_its_time_is_up(phone):
         look_at(phone, bedroom, seconds=1)
 
         def hurry():
-            bedroom.page._site.server._closes_at = time.monotonic() + 3
+            bedroom.page._app.server._closes_at = time.monotonic() + 3
             return re.search(r"closes in \d s", phone.text())
 
         wait_until(hurry)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from breathcam.aiming import advice, drawing, glimpse, site
+from breathcam.aiming import advice, drawing, snapshot, webapp
 from breathcam.aiming.page import Page
 from breathcam.config.values import MAX_REGIONS
 from breathcam.frame import Region
@@ -45,7 +45,7 @@ def test_a_closed_page_starts_no_thread_and_asks_the_monitor_nothing(config, mon
     assert not config.state_dir.exists()
 
 
-@pytest.mark.parametrize(("module", "step"), [(site, "describe"), (drawing, "write_whole")])
+@pytest.mark.parametrize(("module", "step"), [(webapp, "describe"), (drawing, "write_whole")])
 def test_frames_pass_while_a_viewer_or_the_disk_is_stuck(config, monkeypatch, module, step):
     stuck, released = threading.Event(), threading.Event()
 
@@ -56,7 +56,7 @@ def test_frames_pass_while_a_viewer_or_the_disk_is_stuck(config, monkeypatch, mo
 
     monkeypatch.setattr(module, step, stall)
     with Bedroom(SLEEPER, config) as bedroom:
-        viewer = threading.Thread(target=view_when if module is site else draw, args=[bedroom.link])
+        viewer = threading.Thread(target=view_when if module is webapp else draw, args=[bedroom.link])
         viewer.start()
         assert stuck.wait(PATIENCE_SECONDS)
         bedroom.play(5)
@@ -194,7 +194,7 @@ def test_a_sigh_fits_into_the_waveform():
 
 
 def test_a_pause_that_is_not_yet_an_apnea_is_not_shown_as_breathing(monkeypatch):
-    monkeypatch.setattr(glimpse, "RECENT_SECONDS", 0.1)  # the scene plays faster than the clock
+    monkeypatch.setattr(snapshot, "RECENT_SECONDS", 0.1)  # the scene plays faster than the clock
     with Bedroom(replace(SLEEPER, pauses=(Pause(25, 30),))) as bedroom:
         bedroom.play(35)
         view = view_when(bedroom.link, lambda view: view["headline"] == "Waiting for a breath")
@@ -234,7 +234,7 @@ def test_unusable_boxes_change_nothing(config, body):
 
 def test_only_the_pages_own_files_are_served():
     with Bedroom(SLEEPER) as bedroom:
-        assert [ask(bedroom.link + name)[0] for name in ("style.css", "site.py", "../loop.py")] == [200, 404, 404]
+        assert [ask(bedroom.link + name)[0] for name in ("style.css", "webapp.py", "../loop.py")] == [200, 404, 404]
 
 
 def test_opening_again_ends_the_old_link():

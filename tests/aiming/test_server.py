@@ -19,7 +19,7 @@ from tests.support.ports import reserved_port
 
 @pytest.fixture
 def served():
-    """What got through to the site."""
+    """What got past the token."""
     return []
 
 
@@ -27,12 +27,12 @@ def served():
 def start(served):
     servers = []
 
-    def site(*request):
+    def route(*request):
         served.append(request)
         return Answer(HTTPStatus.OK, "the bed")
 
     def start(**changes):
-        servers.append(server := Server(replace(ON_LOOPBACK, **changes), site))
+        servers.append(server := Server(replace(ON_LOOPBACK, **changes), route))
         return server, f"http://{LOOPBACK}:{server.port}/{server.token}/"
 
     yield start

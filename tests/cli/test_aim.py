@@ -7,6 +7,7 @@ import stat
 import subprocess
 from contextlib import contextmanager
 
+import ifaddr
 import pytest
 
 from breathcam.aiming.boxes import Boxes
@@ -137,6 +138,23 @@ def test_a_service_is_reached_without_a_state_directory_or_in_a_deep_one(tmp_pat
     with idle_service(Config(state_dir=state and tmp_path / state)) as page:
         assert main(["aim", *LOCAL, *(["--state-dir", str(tmp_path / state)] if state else [])]) == 0
         assert page.is_open
+
+
+@pytest.mark.parametrize(
+    ("own", "options", "first_words"),
+    [
+        ([], [], "This machine has no network, so no phone can reach it: connect"),
+        ([], LOCAL, "Open this link on this machine"),
+        (["192.0.2.7"], [], "Open this link on a phone"),
+    ],
+)
+def test_it_says_when_no_phone_can_open_the_link(monkeypatch, capsys, own, options, first_words):
+    adapter = ifaddr.Adapter("any", "any", [ifaddr.IP(ip, 24, "any") for ip in (LOOPBACK, *own)])
+    monkeypatch.setattr(ifaddr, "get_adapters", lambda: [adapter])
+    monkeypatch.setattr("breathcam.cli.aim.ask_to_open", lambda _: (8480, "token"))
+    assert main(["aim", *options]) == 0
+    assert (said := capsys.readouterr().out).startswith(first_words)
+    assert ("on a phone" in said) == bool(own)
 
 
 def test_the_saved_boxes_reach_the_monitor_before_its_first_frame(tmp_path, monkeypatch):

@@ -29,13 +29,13 @@ def hurried(speed):
 class Night:
     """What comes of frames with these stamps and arrivals. Every 5 s a report says when one was `taken`, and `sent`."""
 
-    def __init__(self, stamps, arrivals, taken=None, sent=None, flat_out=False):
+    def __init__(self, stamps, arrivals, taken=None, sent=None, saturated=False):
         intake, times, self.faults, self.catch_ups = Intake(CameraConfig(), 0), [], [], []
         for n, (stamp, arrival) in enumerate(zip(stamps, arrivals, strict=True)):
             reports = taken is not None and n % 50 == 7
             report = SenderReport(4e9 + (taken if sent is None else sent)[n], 2e9 + taken[n]) if reports else None
             intake.clock.now(arrival)
-            times.append(intake.place(Shot(stamp, None, report=report), arrival, flat_out=flat_out))
+            times.append(intake.place(Shot(stamp, None, report=report), arrival, saturated=saturated))
             self.faults.append(intake.faults.worst(arrival))
             if intake.take_turn_to_catch_up(arrival):
                 self.catch_ups.append(arrival)
@@ -47,7 +47,7 @@ class Night:
 
 
 @pytest.mark.parametrize("pace", [1.03, 1.3, 2])
-@pytest.mark.parametrize("evidence", [{"taken": TENTHS}, {"flat_out": True}], ids=["reports", "flat out"])
+@pytest.mark.parametrize("evidence", [{"taken": TENTHS}, {"saturated": True}], ids=["reports", "flat out"])
 def test_a_stream_known_to_be_behind_keeps_its_rate_and_is_caught_up(pace, evidence):
     night = Night(TENTHS, slowed(pace), **evidence)
     assert 3 < night.lag_when_told(TENTHS, slowed(pace)) < 5.5

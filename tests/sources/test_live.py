@@ -9,7 +9,7 @@ import pytest
 
 from breathcam.config import CameraConfig
 from breathcam.errors import InputError
-from breathcam.sources import effort, live, open_source
+from breathcam.sources import live, open_source, thread_load
 from breathcam.sources.base import CameraError, SenderReport, Shot
 from breathcam.sources.faults import lag
 from breathcam.sources.live import LiveSource
@@ -52,13 +52,13 @@ def test_a_burst_is_worked_through_and_a_slow_reader_stays_a_second_behind():
         assert source.dropped > 0
 
 
-def test_a_reader_is_flat_out_only_if_it_never_waits(monkeypatch):
-    monkeypatch.setattr(effort, "PERIOD_SECONDS", 0.3)
-    reader = effort.Effort()
+def test_a_reader_is_saturated_only_if_it_never_waits(monkeypatch):
+    monkeypatch.setattr(thread_load, "PERIOD_SECONDS", 0.3)
+    reader = thread_load.ThreadLoad()
     time.sleep(1)
-    assert not reader.flat_out()
+    assert not reader.saturated()
     deadline = time.monotonic() + 30
-    while not reader.flat_out():
+    while not reader.saturated():
         assert time.monotonic() < deadline
 
 

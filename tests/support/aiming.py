@@ -8,7 +8,7 @@ import time
 from contextlib import closing, suppress
 from urllib.parse import urlsplit
 
-from breathcam.aiming.page import GLIMPSE_SECONDS, Page
+from breathcam.aiming.page import SNAPSHOT_SECONDS, Page
 from breathcam.config.schema import AimConfig, Config
 from breathcam.hub.embedded import LOOPBACK
 from breathcam.service.loop import Service
@@ -106,7 +106,7 @@ class Bedroom:
             if frame.t >= seconds:
                 break
         # The page looks only now and then, so it may still show a moment many frames back.
-        time.sleep(GLIMPSE_SECONDS)
+        time.sleep(SNAPSHOT_SECONDS)
         self.turn()
 
     def turn(self, frame=None):
@@ -120,5 +120,5 @@ class Bedroom:
             self._loop.join()
 
     def _idle(self):
-        while not self._stopped.wait(GLIMPSE_SECONDS / 2):
+        while not self._stopped.wait(SNAPSHOT_SECONDS / 2):
             self.turn()

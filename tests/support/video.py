@@ -9,12 +9,15 @@ import pytest
 
 H264 = "-c:v libx264 -preset ultrafast -crf 16 -pix_fmt yuv420p"
 H265 = "-c:v libx265 -preset ultrafast -crf 14 -pix_fmt yuv420p -x265-params log-level=none:pools=none"
+# Otherwise x264's pictures depend on the instruction set.
+ON_ANY_PROCESSOR = ("-x264-params", "cpu-independent=1")
 
 
 def ffmpeg(*arguments, feed=None):
     if not shutil.which("ffmpeg"):
         pytest.skip("needs ffmpeg")
-    subprocess.run(["ffmpeg", "-v", "error", "-y", *map(str, arguments)], input=feed, check=True)
+    *options, output = map(str, arguments)
+    subprocess.run(["ffmpeg", "-v", "error", "-y", *options, *ON_ANY_PROCESSOR, output], input=feed, check=True)
 
 
 def write_video(scene, path, options=H264):

@@ -14,7 +14,7 @@ BED, CORNER = [0.1, 0.1, 0.8, 0.8], [0.8, 0, 0.2, 0.2]
 def view(link):
     try:
         return json.loads(ask(link + "view"))
-    except HTTPError:  # no glimpse yet
+    except HTTPError:  # no snapshot yet
         return {}
 
 

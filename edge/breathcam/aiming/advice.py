@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from breathcam.aiming.glimpse import Glimpse
+from breathcam.aiming.snapshot import Snapshot
 from breathcam.frame import WHOLE, Region
 from breathcam.glare import white_share
 from breathcam.hub.topics import Cause
@@ -92,107 +92,107 @@ OUTSIDE = Tip(Tone.WARN, "There is breathing outside the bed's box", "If that is
 CONFIRM = Tip(Tone.GOOD, "Is the green on the sleeper?", "Then the aim is good. If not, ignore the area where it is.")
 
 
-def headline(glimpse: Glimpse) -> tuple[Tone, str]:
-    if glimpse.awaiting_breath:
+def headline(snapshot: Snapshot) -> tuple[Tone, str]:
+    if snapshot.awaiting_breath:
         return Tone.WARN, "Waiting for a breath"
-    if glimpse.usable and glimpse.acknowledged:
+    if snapshot.usable and snapshot.acknowledged:
         return Tone.ALARM, "Go to the sleeper"
-    if glimpse.usable and glimpse.bed is Bed.EMPTY:
+    if snapshot.usable and snapshot.bed is Bed.EMPTY:
         return Tone.PLAIN, REMEDIES[Why.EMPTY].cause
-    if glimpse.breathing and glimpse.two_chests:
+    if snapshot.breathing and snapshot.two_chests:
         return Tone.WARN, "Two chests seen"
-    sighted = glimpse.usable or glimpse.state in (State.PAUSED, State.APNEA, State.LOST)
-    tone, words = _HEADLINES[glimpse.state if sighted else State.BLIND]
-    return Tone.ALARM if glimpse.alarm else tone, words
+    sighted = snapshot.usable or snapshot.state in (State.PAUSED, State.APNEA, State.LOST)
+    tone, words = _HEADLINES[snapshot.state if sighted else State.BLIND]
+    return Tone.ALARM if snapshot.alarm else tone, words
 
 
-def guard_words(glimpse: Glimpse) -> str:
-    if glimpse.armed:
+def guard_words(snapshot: Snapshot) -> str:
+    if snapshot.armed:
         return "Armed."
-    if glimpse.acknowledged:
+    if snapshot.acknowledged:
         return "Acknowledged: it rings again if nobody comes."
-    waits = glimpse.reaches is not None and glimpse.state is not State.PAUSED
+    waits = snapshot.reaches is not None and snapshot.state is not State.PAUSED
     return "Not armed until it sees breathing." if waits else "Not armed."
 
 
-def reach_words(glimpse: Glimpse) -> str:
-    if glimpse.reaches is None:
+def reach_words(snapshot: Snapshot) -> str:
+    if snapshot.reaches is None:
         return "This is a preview: no alarm is sent."
-    if not glimpse.reaches:
+    if not snapshot.reaches:
         return "An alarm would reach nobody: no hub, no sounder."
-    return f"An alarm would reach the {' and the '.join(glimpse.reaches)}."
+    return f"An alarm would reach the {' and the '.join(snapshot.reaches)}."
 
 
-def bed_words(glimpse: Glimpse, roi: Region | None) -> str | None:
+def bed_words(snapshot: Snapshot, roi: Region | None) -> str | None:
     """What is left to do about the bed's box."""
-    proposed = glimpse.proposals and glimpse.usable
-    if glimpse.two_chests:
+    proposed = snapshot.proposals and snapshot.usable
+    if snapshot.two_chests:
         return "Which is the one to guard?" if proposed else "Draw the bed of the one to guard."
     if roi:
         return None
     return "The bed is not drawn. Is this box right?" if proposed else "The bed is not drawn yet."
 
 
-def quality_word(glimpse: Glimpse) -> str | None:
-    if not glimpse.breathing:
+def quality_word(snapshot: Snapshot) -> str | None:
+    if not snapshot.breathing:
         return None
-    if glimpse.quality >= GOOD_QUALITY:
+    if snapshot.quality >= GOOD_QUALITY:
         return "Good"
-    if glimpse.state_seconds < SETTLED_SECONDS or glimpse.rate is None:
+    if snapshot.state_seconds < SETTLED_SECONDS or snapshot.rate is None:
         return "Measuring"
-    return "Fair" if glimpse.quality >= FAIR_QUALITY else "Weak"
+    return "Fair" if snapshot.quality >= FAIR_QUALITY else "Weak"
 
 
-def advise(glimpse: Glimpse, roi: Region | None) -> list[Tip]:
+def advise(snapshot: Snapshot, roi: Region | None) -> list[Tip]:
     """The most pressing comes first."""
-    if glimpse.alarm:
-        return [ALARMS[glimpse.cause]]
-    if glimpse.state is State.PAUSED:
+    if snapshot.alarm:
+        return [ALARMS[snapshot.cause]]
+    if snapshot.state is State.PAUSED:
         return [PAUSED]
-    if glimpse.state is State.APNEA:
+    if snapshot.state is State.APNEA:
         return [STOPPED]
-    unattended = [UNATTENDED] * glimpse.acknowledged
-    if not glimpse.usable:
-        return [*unattended, _OBSTACLES.get(glimpse.insight.fault, NO_PICTURE)]
+    unattended = [UNATTENDED] * snapshot.acknowledged
+    if not snapshot.usable:
+        return [*unattended, _OBSTACLES.get(snapshot.insight.fault, NO_PICTURE)]
     if unattended:
         return unattended
-    if glimpse.awaiting_breath:
+    if snapshot.awaiting_breath:
         return []
-    tips = [] if quality_word(glimpse) == "Good" else _about_light(glimpse)
-    if glimpse.two_chests:
+    tips = [] if quality_word(snapshot) == "Good" else _about_light(snapshot)
+    if snapshot.two_chests:
         return [TWO_CHESTS, *tips]
-    if glimpse.bed is Bed.EMPTY:
+    if snapshot.bed is Bed.EMPTY:
         return [EMPTY, *tips]
-    if glimpse.insight.other_motion.any():
+    if snapshot.insight.other_motion.any():
         tips.append(OTHER_MOTION)
-    if glimpse.breathing:
-        return tips + (_about_place(glimpse, roi) or [CONFIRM])
-    return [IGNORED] * glimpse.ignored + [OUTSIDE] * glimpse.outside or [*tips, _about_search(glimpse)]
+    if snapshot.breathing:
+        return tips + (_about_place(snapshot, roi) or [CONFIRM])
+    return [IGNORED] * snapshot.ignored + [OUTSIDE] * snapshot.outside or [*tips, _about_search(snapshot)]
 
 
-def _about_search(glimpse: Glimpse) -> Tip:
-    if glimpse.state is State.MOTION:
+def _about_search(snapshot: Snapshot) -> Tip:
+    if snapshot.state is State.MOTION:
         return MOVING
-    if glimpse.armed:
+    if snapshot.armed:
         return MISSING
-    if glimpse.state_seconds < SEARCH_SECONDS or glimpse.why is Why.SETTLING:
+    if snapshot.state_seconds < SEARCH_SECONDS or snapshot.why is Why.SETTLING:
         return WAIT
-    return NOT_FOUND if glimpse.why in _NOTHING_FOUND else _OBSTACLES.get(glimpse.why, NOT_FOUND)
+    return NOT_FOUND if snapshot.why in _NOTHING_FOUND else _OBSTACLES.get(snapshot.why, NOT_FOUND)
 
 
-def _about_light(glimpse: Glimpse) -> list[Tip]:
-    if glimpse.insight.brightness < DIM:
+def _about_light(snapshot: Snapshot) -> list[Tip]:
+    if snapshot.insight.brightness < DIM:
         return [TOO_DIM]
-    return [GLARE] if glimpse.picture is not None and white_share(glimpse.picture) > GLARE_SHARE else []
+    return [GLARE] if snapshot.picture is not None and white_share(snapshot.picture) > GLARE_SHARE else []
 
 
-def _about_place(glimpse: Glimpse, roi: Region | None) -> list[Tip]:
-    shares = glimpse.insight.breathing
+def _about_place(snapshot: Snapshot, roi: Region | None) -> list[Tip]:
+    shares = snapshot.insight.breathing
     rows, columns = np.nonzero(shares >= LEAST_SHARE)
     if not rows.size:
         return []
     # Few tiles are no sign of distance: a child who fills the picture may show its breathing in a single one.
-    tips = [WEAK] if quality_word(glimpse) == "Weak" else []
+    tips = [WEAK] if quality_word(snapshot) == "Weak" else []
     weights = shares[rows, columns]
     x = np.average(columns + 0.5, weights=weights) / shares.shape[1]
     y = np.average(rows + 0.5, weights=weights) / shares.shape[0]

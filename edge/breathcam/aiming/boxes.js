@@ -3,6 +3,7 @@
 
 // Screen pixels. A shorter drag is a tap, and no box is smaller.
 const SMALLEST = 12;
+const GIVE_UP_MS = 8000;
 const HINTS = {
   none: "Tap a box to move or resize it.",
   watch: "Drag a box around the whole bed.",
@@ -11,7 +12,7 @@ const HINTS = {
 };
 const CORNERS = [[0, 0], [1, 0], [0, 1], [1, 1]];
 
-const $ = (id) => document.getElementById(id);
+export const $ = (id) => document.getElementById(id);
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 const clamp = (value, most) => Math.min(Math.max(value, 0), most);
@@ -26,6 +27,13 @@ let edits = 0;
 let sending = false;
 
 export const editsSoFar = () => edits;
+
+// A request that Wi-Fi has swallowed must end, or its button would never say so.
+export function ask(name, options) {
+  const request = new AbortController();
+  setTimeout(() => request.abort(), GIVE_UP_MS);
+  return fetch(name, { ...options, signal: request.signal });
+}
 
 export function letGo() {
   if (!selected && !drag) return;
@@ -110,7 +118,7 @@ async function send(change, remember) {
   sending = true;
   hint("Saving…");
   try {
-    const answer = await fetch("boxes", { method: "PUT", body: JSON.stringify({ ...wanted, was: boxes.drawn }) });
+    const answer = await ask("boxes", { method: "PUT", body: JSON.stringify({ ...wanted, was: boxes.drawn }) });
     if (answer.status === 403) return hint("This link has run out.", true);
     if (!answer.ok) return hint(await answer.text(), true);
     boxes = await answer.json();

@@ -1,11 +1,10 @@
 // Asks for the view again and again, and shows it. Nothing stays on the screen that is not fresh.
-import { editsSoFar, letGo, showBoxes } from "./boxes.js";
+import { $, ask, editsSoFar, letGo, showBoxes } from "./boxes.js";
 
 const POLL_MS = 200;
 const RETRY_MS = 1000;
 // What is on the screen is taken away when no newer view has come for this long.
 const STALE_MS = 3000;
-const GIVE_UP_MS = 8000;
 // A finger that was on its way to something else must hit nothing when an alarm begins or ends.
 const DEAF_MS = 1000;
 const CONFIRM_MS = 6000;
@@ -16,7 +15,6 @@ const NO_ANSWER = {
   text: "Look in on the sleeper. Then check the Wi-Fi and the monitor's power, or run breathcam aim for a new link.",
 };
 
-const $ = (id) => document.getElementById(id);
 let last = null; // the newest view, and when it came
 let closesAt = Infinity;
 let closed = false;
@@ -143,15 +141,13 @@ function showClosed() {
 }
 
 async function command(name, news, done = "") {
-  const answer = await fetch(name, { method: "POST" }).catch(() => null);
+  const answer = await ask(name, { method: "POST" }).catch(() => null);
   say(news, answer?.ok ? done : "That did not reach the monitor. Try again.");
 }
 
 async function refresh() {
   const [edits, askedAt] = [editsSoFar(), Date.now()];
-  const request = new AbortController();
-  setTimeout(() => request.abort(), GIVE_UP_MS);
-  const answer = await fetch("view", { signal: request.signal });
+  const answer = await ask("view");
   if (answer.status === 403) return showClosed();
   if (!answer.ok) return;
   const view = await answer.json();
@@ -173,7 +169,7 @@ $("picture").addEventListener("load", ({ target }) => {
   if (target.naturalHeight) $("stage").style.setProperty("--shape", target.naturalWidth / target.naturalHeight);
 });
 $("done").addEventListener("click", () => {
-  fetch("close", { method: "POST" }).then((answer) => answer.ok && showClosed(), showOutOfTouch);
+  ask("close", { method: "POST" }).then((answer) => answer.ok && showClosed(), showOutOfTouch);
 });
 $("acknowledge").addEventListener("click", () => command("acknowledge", "alarm-news"));
 $("picked-up").addEventListener("click", () => command("away", "alarm-news"));

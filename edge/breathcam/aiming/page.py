@@ -1,4 +1,4 @@
-"""The frame loop's side of the page: it leaves glimpses and picks up boxes, and waits for nobody."""
+"""The frame loop's side of the page: it leaves snapshots and picks up boxes, and waits for nobody."""
 
 import logging
 import math
@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING
 
 from breathcam.aiming.advice import LEAST_SHARE
 from breathcam.aiming.drawing import Drawing
-from breathcam.aiming.glimpse import Glimpse
-from breathcam.aiming.lookout import Lookout
+from breathcam.aiming.hidden_breathing import HiddenBreathing
 from breathcam.aiming.proposal import Proposer
-from breathcam.aiming.stirring import Stirring
+from breathcam.aiming.snapshot import Snapshot
+from breathcam.aiming.visible_motion import VisibleMotion
 from breathcam.config.schema import AimConfig, Config
 from breathcam.frame import WHOLE, Frame, Grey, Region
 from breathcam.hub.topics import Cause
-from breathcam.monitor import Breath, Insight, Line, Monitor, Reading, State
+from breathcam.monitor import Breath, Insight, Line, Monitor, Reading, State, Why
 
 if TYPE_CHECKING:
-    from breathcam.aiming.site import Site
+    from breathcam.aiming.webapp import WebApp
     from breathcam.service.loop import Service
 
 # Every second frame at 10 a second: smooth enough to aim by.
-GLIMPSE_SECONDS = 0.15
+SNAPSHOT_SECONDS = 0.15
 
 log = logging.getLogger(__name__)
 
@@ -36,49 +36,49 @@ class Page:
         self._config, self._monitor, self._service = config, monitor, service
         self._drawing = Drawing(config)
         self._drawing.settle()
-        self._site: Site | None = None
+        self._app: WebApp | None = None
         self._forget()
         self._apply_boxes()
         self._boxes_untried = False  # changed, and no breath seen since
 
     @property
     def is_open(self) -> bool:
-        return self._site is not None and self._site.is_open
+        return self._app is not None and self._app.is_open
 
     def open(self, aim: AimConfig) -> tuple[int, str]:
         """The port and a new token; an earlier one stops working. Raises BreathcamError."""
-        from breathcam.aiming.site import Site  # most runs never need a web server
+        from breathcam.aiming.webapp import WebApp  # most runs never need a web server
 
         self.close()
-        self._site = site = Site(aim, self._config, self._drawing, self._service.send if self._service else None)
-        log.info("The aiming page is open for %g min, on port %d", aim.minutes, site.server.port)
-        return site.server.port, site.server.token
+        self._app = app = WebApp(aim, self._config, self._drawing, self._service.send if self._service else None)
+        log.info("The aiming page is open for %g min, on port %d", aim.minutes, app.server.port)
+        return app.server.port, app.server.token
 
     def close(self) -> None:
-        if site := self._site:
-            site.server.expire()
-            site.server.join()
+        if app := self._app:
+            app.server.expire()
+            app.server.join()
 
     def after_turn(self, frame: Frame | None, lines: list[Line]) -> None:
-        site = self._site
-        if site is None:
+        app = self._app
+        if app is None:
             return
         try:
             if self._drawing.boxes is not self._applied:
                 self._apply_boxes()
                 self._boxes_untried = True
-            if site.is_open:
-                self._show(site, frame, lines)
+            if app.is_open:
+                self._show(app, frame, lines)
             elif self._state is not None:
-                site.show(None)
+                app.show(None)
                 self._forget()
         except Exception as error:  # whatever is wrong with the page, the monitoring goes on
-            site.server.expire()
+            app.server.expire()
             log.error("The aiming page failed, and is being closed: %r", error)
 
     def _forget(self) -> None:
         self._picture: Grey | None = None
-        self._stirring, self._lookout, self._proposer = Stirring(), Lookout(self._monitor), Proposer()
+        self._motion, self._hidden, self._proposer = VisibleMotion(), HiddenBreathing(self._monitor), Proposer()
         self._reading: Reading | None = None
         self._state: State | None = None
         self._since = self._shown_at = self._breath_at = -math.inf
@@ -89,7 +89,7 @@ class Page:
         self._monitor.set_regions(boxes.roi, boxes.ignore)
         self._since = time.monotonic()
 
-    def _show(self, site: "Site", frame: Frame | None, lines: list[Line]) -> None:
+    def _show(self, app: "WebApp", frame: Frame | None, lines: list[Line]) -> None:
         now, monitor = time.monotonic(), self._monitor
         if monitor.state is not self._state:
             self._state, self._since, self._reading = monitor.state, now, None
@@ -98,22 +98,22 @@ class Page:
             self._breath_at, self._boxes_untried = now, False
         if frame is not None:
             self._picture = frame.grey
-            self._stirring.feed(frame)
-            self._lookout.feed()
-        if now - self._shown_at >= GLIMPSE_SECONDS:
+            self._motion.feed(frame)
+            self._hidden.feed()
+        if now - self._shown_at >= SNAPSHOT_SECONDS:
             self._shown_at = now
-            site.show(self._glimpse(now))
+            app.show(self._snapshot(now))
 
-    def _glimpse(self, now: float) -> Glimpse:
+    def _snapshot(self, now: float) -> Snapshot:
         monitor, service, reading = self._monitor, self._service, self._reading
-        insight = self._stirring.sift(monitor.insight())
-        if monitor.state is State.PAUSED or insight.fault == "no_frames":
+        insight = self._motion.filter(monitor.insight())
+        if monitor.state is State.PAUSED or insight.fault == Why.NO_FRAMES:
             self._picture = None
         rate, quality, why = (reading.rate, reading.quality, reading.why) if reading else (None, 0, None)
-        hidden = self._lookout.hidden(insight.breathing)
+        hidden = self._hidden.where(insight.breathing)
         # Boxes that hold a guarded sleeper are right, whoever else breathes outside them.
         ignored, outside = hidden if self._boxes_untried or not monitor.armed else (False, False)
-        return Glimpse(
+        return Snapshot(
             None if self._picture is None else self._picture.copy(),
             insight,
             monitor.state,

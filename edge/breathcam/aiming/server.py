@@ -49,7 +49,7 @@ class Answer:
 
 
 # From the method, the path after the token, and the body.
-Site = Callable[[str, str, bytes], Answer]
+Router = Callable[[str, str, bytes], Answer]
 
 # A phone shows plain text too small to read.
 REFUSAL = Answer(
@@ -67,17 +67,17 @@ class Server(socketserver.ThreadingTCPServer):
     request_queue_size = MAX_CONNECTIONS
     timeout = POLL_SECONDS
 
-    def __init__(self, aim: AimConfig, site: Site) -> None:
+    def __init__(self, aim: AimConfig, route: Router) -> None:
         try:
             self.address_family, *_, address = _resolve(aim)
             super().__init__(address, _Handler)
         except (OSError, UnicodeError) as error:
             raise BreathcamError(_why_not(aim, error)) from None
-        self.site = site
+        self.route = route
         self.port: int = self.socket.getsockname()[1]
         self.token = secrets.token_urlsafe(TOKEN_BYTES)
         self._closes_at, self._expired = time.monotonic() + 60 * aim.minutes, False
-        self._visitors: dict[object, str] = {}
+        self._clients: dict[object, str] = {}
         self._thread = threading.Thread(target=self._serve, name="aim", daemon=True)
         self._thread.start()
 
@@ -99,14 +99,14 @@ class Server(socketserver.ThreadingTCPServer):
         self._thread.join()
 
     def verify_request(self, request: Any, client_address: Any) -> bool:
-        hosts = list(self._visitors.values())
+        hosts = list(self._clients.values())
         if len(hosts) >= MAX_CONNECTIONS or hosts.count(client_address[0]) >= MAX_CONNECTIONS_EACH:
             return False
-        self._visitors[request] = client_address[0]
+        self._clients[request] = client_address[0]
         return True
 
     def shutdown_request(self, request: Any) -> None:
-        self._visitors.pop(request, None)
+        self._clients.pop(request, None)
         super().shutdown_request(request)
 
     def handle_error(self, request: Any, client_address: Any) -> None:
@@ -119,12 +119,12 @@ class Server(socketserver.ThreadingTCPServer):
                 self.handle_request()
         # Whoever closed the page is still being answered, and a preview exits as soon as this thread ends.
         deadline = time.monotonic() + LAST_ANSWER_SECONDS
-        while self._visitors and time.monotonic() < deadline:
+        while self._clients and time.monotonic() < deadline:
             time.sleep(POLL_SECONDS)
         log.info("The aiming page is closed")
 
 
-class _Rationed(io.RawIOBase):
+class _LimitedReader(io.RawIOBase):
     """Reads a request within the limits on its size and time."""
 
     def __init__(self, connection: socket.socket) -> None:
@@ -151,7 +151,7 @@ class _Handler(BaseHTTPRequestHandler):
     def setup(self) -> None:
         super().setup()
         self.rfile.close()
-        self.rfile = io.BufferedReader(_Rationed(self.connection))
+        self.rfile = io.BufferedReader(_LimitedReader(self.connection))
 
     def do_GET(self) -> None:
         token, slash, name = self.path.partition("?")[0].removeprefix("/").partition("/")
@@ -165,7 +165,7 @@ class _Handler(BaseHTTPRequestHandler):
         else:
             body = self.rfile.read(size)
             # Asked last: a request that began in time may end too late.
-            self._send(self.server.site(self.command, name, body) if self.server.seconds_left else REFUSAL)
+            self._send(self.server.route(self.command, name, body) if self.server.seconds_left else REFUSAL)
 
     do_HEAD = do_POST = do_PUT = do_GET
 

@@ -6,9 +6,10 @@ import logging
 import signal
 import sys
 from dataclasses import replace
+from urllib.parse import urlsplit
 
 from breathcam.aiming.control import ask_to_close, ask_to_open
-from breathcam.aiming.link import links, qr_code
+from breathcam.aiming.link import EVERYWHERE, LOOPBACK, links, own_addresses, qr_code
 from breathcam.aiming.preview import Preview
 from breathcam.checks import installed
 from breathcam.cli.options import add_config_options, checked, config_from_args
@@ -60,9 +61,13 @@ def _config(args: argparse.Namespace) -> Config:
 
 def _announce(config: Config, port: int, token: str) -> None:
     first, *others = links(config.aim.address, port, token)
-    if sys.stdout.isatty() and sys.stdout.encoding.lower() == "utf-8":
+    if config.aim.address in EVERYWHERE and not own_addresses():
+        print("This machine has no network, so no phone can reach it: connect Wi-Fi or a cable, and run this again.")
+    local = urlsplit(first).hostname in (LOOPBACK, "::1", "localhost")
+    if not local and sys.stdout.isatty() and sys.stdout.encoding.lower() == "utf-8":
         print(qr_code(first))
-    print(f"Open this link on a phone on the same network. It works for {config.aim.minutes:g} min:\n\n  {first}")
+    where = "on this machine, or through an SSH tunnel" if local else "on a phone on the same network"
+    print(f"Open this link {where}. It works for {config.aim.minutes:g} min:\n\n  {first}")
     for other in others:
         print(f"  or {other}")
     print("\nAnyone who has the link can see the bed until then.", flush=True)

@@ -62,14 +62,3 @@ class Source(Protocol):
 
     def stop(self) -> None:
         """Close the camera. Never hangs."""
-
-
-class Camera(Protocol):
-    """A device that a live source drives from one thread. `open` and `grab` may block, and raise CameraError."""
-
-    def open(self) -> None: ...
-
-    def grab(self) -> tuple[Grey, float]:
-        """The next picture (grey or BGR, any size; the caller's to keep) and its time stamp in seconds."""
-
-    def close(self) -> None: ...

@@ -36,10 +36,10 @@ class Intake:
         self._lag = Lag(sure=catching_up and self._lag.sure)
         self._thinner, self._repeats, self._key = Thinner(self._camera.fps), Repeats(), False
 
-    def place(self, shot: Shot, arrival: float, *, flat_out: bool = False) -> float | None:
+    def place(self, shot: Shot, arrival: float, *, saturated: bool = False) -> float | None:
         """The shot's time, if it is to be analysed. Call it for every shot."""
-        self._lag.add(shot.stamp, arrival, shot.report, flat_out=flat_out)
-        self.late, self._key = flat_out or self._lag.sure, self._key or shot.key
+        self._lag.add(shot.stamp, arrival, shot.report, saturated=saturated)
+        self.late, self._key = saturated or self._lag.sure, self._key or shot.key
         t = self.clock.place(shot.stamp, arrival, late=self.late)
         if self._lag.behind:
             self.faults.note(StreamFault.BEHIND, arrival)

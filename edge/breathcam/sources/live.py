@@ -10,10 +10,10 @@ from breathcam.config.schema import CameraConfig
 from breathcam.frame import Frame
 from breathcam.redact import redact
 from breathcam.sources.base import CameraError, Feed
-from breathcam.sources.effort import Effort
 from breathcam.sources.faults.kinds import StreamFault
 from breathcam.sources.intake import Intake
 from breathcam.sources.pace import BURST_SECONDS
+from breathcam.sources.thread_load import ThreadLoad
 
 RETRY_SECONDS = 2  # between attempts to open: soon enough for a watcher, and no load on the camera
 HANG_SECONDS = 35  # past every time-out that a feed sets
@@ -42,7 +42,7 @@ class LiveSource:
         self._backlog: deque[tuple[float, Frame]] = deque()  # each with the time at which it came
         self._opened_at = 0.0
         self._reader: _Reader | None = None
-        self._relief: _Reader | None = None  # takes over from a reader that is behind, once it has pictures itself
+        self._successor: _Reader | None = None  # takes over from a reader that is behind, once it has pictures
         self._dismissed: list[_Reader] = []
 
     @property
@@ -89,12 +89,12 @@ class LiveSource:
 
     def _dismiss_all(self) -> None:
         self._dismiss(self._reader)
-        self._dismiss(self._relief)
-        self._reader = self._relief = None
+        self._dismiss(self._successor)
+        self._reader = self._successor = None
 
-    def _relieve(self) -> None:
+    def _promote_successor(self) -> None:
         self._dismiss(self._reader)
-        self._reader, self._relief = self._relief, None
+        self._reader, self._successor = self._successor, None
 
     def _replace_hung_reader(self) -> None:
         if self._reader is None or time.monotonic() - self._reader.progress < HANG_SECONDS:
@@ -114,20 +114,20 @@ class LiveSource:
                     self._relay(feed, reader)
             except Exception as error:  # whatever a driver throws, the watch must go on
                 with self._changed:
-                    if reader is self._relief and self._intake.late:
-                        self._relieve()  # the camera may serve only one viewer
-                    elif reader is self._relief:
+                    if reader is self._successor and self._intake.late:
+                        self._promote_successor()  # the camera may serve only one viewer
+                    elif reader is self._successor:
                         self._dismiss(reader)
-                        self._relief = None
+                        self._successor = None
                     elif reader is self._reader:
                         self.problem = _as_camera_error(error)
             reader.progress = time.monotonic()
             reader.dismissed.wait(RETRY_SECONDS)
 
     def _relay(self, feed: Feed, reader: _Reader) -> None:
-        intake, effort, opened_at = self._intake, Effort(), None
+        intake, load, opened_at = self._intake, ThreadLoad(), None
         for shot in feed:
-            flat_out, arrival = effort.flat_out(), time.monotonic()
+            saturated, arrival = load.saturated(), time.monotonic()
             reader.progress = arrival
             with self._changed:
                 if reader.dismissed.is_set():
@@ -139,15 +139,15 @@ class LiveSource:
                     if reader is self._reader:
                         self._opened_at = arrival
                         intake.connect()
-                if reader is self._relief:
+                if reader is self._successor:
                     if arrival - opened_at < BURST_SECONDS:
                         continue  # it may begin with frames that have been seen
-                    self._relieve()
+                    self._promote_successor()
                     intake.connect(catching_up=True)
-                t = intake.place(shot, arrival, flat_out=flat_out)
-                if self._relief is None and intake.take_turn_to_catch_up(arrival):
-                    self._relief = _Reader(self._keep_reading)
-                    self._relief.start()
+                t = intake.place(shot, arrival, saturated=saturated)
+                if self._successor is None and intake.take_turn_to_catch_up(arrival):
+                    self._successor = _Reader(self._keep_reading)
+                    self._successor.start()
             if t is not None and (frame := intake.frame(shot, t, arrival)):
                 self._deliver(frame, reader)
 

@@ -10,7 +10,7 @@ from breathcam.config.schema import CameraConfig
 from breathcam.errors import InputError
 from breathcam.frame import Frame
 from breathcam.sources.base import Source
-from breathcam.sources.cameras.picamera import PiCamera, camera_feed
+from breathcam.sources.cameras.picamera import PiCamera
 from breathcam.sources.cameras.usb import usb_feed
 from breathcam.sources.live import LiveSource
 from breathcam.sources.playback import Playback
@@ -27,7 +27,7 @@ def open_source(camera: CameraConfig, state_dir: Path | None = None) -> Source:
     """
     name = camera.source
     if pi := re.fullmatch(r"picamera2?(?::([0-9]{1,3}))?", name, re.IGNORECASE):
-        return LiveSource(lambda: camera_feed(PiCamera(int(pi[1] or 0), camera)), replace(camera, crop=None))
+        return LiveSource(lambda: PiCamera(int(pi[1] or 0), camera).feed(), replace(camera, crop=None))
     if name.startswith(("/dev/video", "/dev/v4l/")):
         return LiveSource(lambda: usb_feed(Path(name), camera), camera)
     if re.match(r"[a-z][a-z0-9+]*://", name, re.IGNORECASE):

@@ -9,7 +9,7 @@ from typing import Any
 
 from breathcam.config.schema import CameraConfig
 from breathcam.frame import WHOLE, Grey
-from breathcam.sources.base import Camera, CameraError, Feed, Shot
+from breathcam.sources.base import CameraError, Feed, Shot
 from breathcam.sources.cameras.picamera_probe import probe_camera
 from breathcam.sources.cameras.picamera_setup import set_up
 
@@ -34,6 +34,13 @@ class PiCamera:
         self._camera: Any = None
         self._software_crop = WHOLE
         self._wait_seconds = STALL_SECONDS
+
+    def feed(self) -> Feed:
+        with contextlib.closing(self):
+            self.open()
+            while True:
+                picture, stamp = self.grab()
+                yield Shot(stamp, picture.view)
 
     def open(self) -> None:
         if self._index in _unreleased:
@@ -110,14 +117,6 @@ class PiCamera:
         camera, self._camera = self._camera, None
         camera.cancel_all_and_flush()
         atexit.unregister(camera.close)
-
-
-def camera_feed(camera: Camera) -> Feed:
-    with contextlib.closing(camera):
-        camera.open()
-        while True:
-            picture, stamp = camera.grab()
-            yield Shot(stamp, picture.view)
 
 
 def _load(library: str) -> Any:

@@ -27,8 +27,8 @@ class Lag:
         self._first_steps: list[float] = []
         self._step = self._waited = 0.0
 
-    def add(self, stamp: float | None, arrival: float, report: SenderReport | None, *, flat_out: bool = False) -> None:
-        """`flat_out`: the reader never waits, so it is the one that is slow."""
+    def add(self, stamp: float | None, arrival: float, report: SenderReport | None, *, saturated: bool = False) -> None:
+        """`saturated`: the reader never waits, so it is the one that is slow."""
         if stamp is None:
             return
         step, waited = stamp - self._stamp, arrival - self._arrival
@@ -38,9 +38,9 @@ class Lag:
             if self._only_the_stamps_slowed(step, waited):
                 self.seconds = 0
         if report:
-            self._hear(report)
+            self._add_report(report)
         self._over_since = min(self._over_since, arrival) if self.seconds > MAX_LAG_SECONDS else math.inf
-        self.behind = arrival - self._over_since > (SURE_SECONDS if self.sure or flat_out else UNSURE_SECONDS)
+        self.behind = arrival - self._over_since > (SURE_SECONDS if self.sure or saturated else UNSURE_SECONDS)
 
     def _only_the_stamps_slowed(self, step: float, waited: float) -> bool:
         """Frames that come as often as they always did are not queueing anywhere."""
@@ -52,7 +52,7 @@ class Lag:
         usual = fmean(self._first_steps)
         return self._step < SHRUNK * usual and abs(self._waited - usual) < (usual - self._step) / 4
 
-    def _hear(self, report: SenderReport) -> None:
+    def _add_report(self, report: SenderReport) -> None:
         """A slow clock loses time against the sender's time of day. A queue holds up the reports themselves."""
         now = self._arrival - self._stamp, report.taken - self._stamp, self._arrival - report.sent
         before, self._at_report = self._at_report, now

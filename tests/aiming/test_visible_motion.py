@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from breathcam.aiming.stirring import Stirring
+from breathcam.aiming.visible_motion import VisibleMotion
 from breathcam.dsp.tiles import Grid
 from breathcam.frame import Frame, Region
 from breathcam.monitor import Insight
@@ -19,12 +19,12 @@ CHEST, CORNER = Region(0.4, 0.45, 0.1, 0.1), Region(0.65, 0, 0.35, 0.45)
 
 def pointed_out(frames):
     """When the monitor suspects every tile."""
-    stirring = Stirring()
+    visible_motion = VisibleMotion()
     for frame in frames:
-        stirring.feed(frame)
+        visible_motion.feed(frame)
     breathing = GRID.inside(CHEST).reshape(GRID.shape).astype(np.float32)
     insight = Insight(breathing, np.ones(GRID.shape, np.bool_), np.empty(0), np.empty(0), 120, None)
-    return stirring.sift(insight).other_motion.ravel()
+    return visible_motion.filter(insight).other_motion.ravel()
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ RECENT_SECONDS = 5
 
 
 @dataclass(frozen=True, slots=True)
-class Glimpse:
+class Snapshot:
     """Nothing in it changes afterwards, so any thread may read it."""
 
     picture: Grey | None  # None while the camera is closed or silent

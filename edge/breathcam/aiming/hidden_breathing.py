@@ -12,7 +12,7 @@ from breathcam.monitor import Monitor, State
 REMEMBERED_SECONDS = 45
 
 
-class Lookout:
+class HiddenBreathing:
     """It lives only while the page is open, and judges only while there are boxes."""
 
     def __init__(self, monitor: Monitor) -> None:
@@ -35,7 +35,7 @@ class Lookout:
         if self._unboxed.alarm:
             self._unboxed = None  # to search the whole picture afresh
 
-    def hidden(self, own_shares: Floats) -> tuple[bool, bool]:
+    def where(self, own_shares: Floats) -> tuple[bool, bool]:
         """Whether most of the breathing lies in an ignored box, and whether outside the watched one."""
         monitor, settings = self._monitor, self._monitor.settings
         if self._unboxed and self._unboxed.state is State.BREATHING:

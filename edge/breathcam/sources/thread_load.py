@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 
 # Seconds over which it is judged, and the share of them at work above which frames may be queueing unseen.
-PERIOD_SECONDS, FLAT_OUT = 2, 0.8
+PERIOD_SECONDS, SATURATED_SHARE = 2, 0.8
 
 
 def _working_seconds() -> float:
@@ -15,14 +15,14 @@ def _working_seconds() -> float:
         return time.thread_time()
 
 
-class Effort:
+class ThreadLoad:
     """Make it and use it on that thread."""
 
     def __init__(self) -> None:
-        self._since, self._worked, self._flat_out = time.monotonic(), _working_seconds(), False
+        self._since, self._worked, self._saturated = time.monotonic(), _working_seconds(), False
 
-    def flat_out(self) -> bool:
+    def saturated(self) -> bool:
         if (elapsed := time.monotonic() - self._since) >= PERIOD_SECONDS:
             before, self._worked = self._worked, _working_seconds()
-            self._since, self._flat_out = self._since + elapsed, self._worked - before > FLAT_OUT * elapsed
-        return self._flat_out
+            self._since, self._saturated = self._since + elapsed, self._worked - before > SATURATED_SHARE * elapsed
+        return self._saturated

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from breathcam.aiming.boxes import Boxes
 from breathcam.aiming.drawing import Drawing
-from breathcam.aiming.glimpse import Glimpse
 from breathcam.aiming.server import Answer, Server
+from breathcam.aiming.snapshot import Snapshot
 from breathcam.aiming.view import describe
 from breathcam.config.schema import AimConfig, Config
 from breathcam.dsp.tiles import Grid
@@ -22,7 +22,7 @@ FILES = {
     "live.js": ("live.js", "text/javascript"),
     "boxes.js": ("boxes.js", "text/javascript"),
 }
-# The frame loop turns five times a second even without a camera. A glimpse this old must not pass for live.
+# The frame loop turns five times a second even without a camera. A snapshot this old must not pass for live.
 STALE_SECONDS = 2
 # How long the page outlasts an alarm: an acknowledged one may come again.
 AFTER_ALARM_SECONDS = 120
@@ -30,15 +30,15 @@ USUAL_GRID = Grid.of((480, 640))
 COMMANDS = (Command.ACKNOWLEDGE, Command.AWAY)
 
 
-class Site:
+class WebApp:
     """`send` hands a command to the service. A preview has none."""
 
     def __init__(
         self, aim: AimConfig, config: Config, drawing: Drawing, send: Callable[[Command], None] | None
     ) -> None:
         self._config, self._drawing, self._send = config, drawing, send
-        self._latest: tuple[float, Glimpse | None] = (0, None)
-        self._described: tuple[Glimpse, dict[str, object]] | None = None
+        self._latest: tuple[float, Snapshot | None] = (0, None)
+        self._described: tuple[Snapshot, dict[str, object]] | None = None
         self._grid = USUAL_GRID
         # Viewers take turns, so that many of them cost no more than one. The frame loop takes neither lock.
         self._describing, self._editing = threading.Lock(), threading.Lock()
@@ -48,9 +48,9 @@ class Site:
     def is_open(self) -> bool:
         return self.server.seconds_left > 0
 
-    def show(self, glimpse: Glimpse | None) -> None:
-        self._latest, self._described = (time.monotonic(), glimpse), None
-        if glimpse and glimpse.alarm:
+    def show(self, snapshot: Snapshot | None) -> None:
+        self._latest, self._described = (time.monotonic(), snapshot), None
+        if snapshot and snapshot.alarm:
             self.server.stay_open(AFTER_ALARM_SECONDS)
 
     def _answer(self, method: str, name: str, body: bytes) -> Answer:
@@ -65,7 +65,7 @@ class Site:
             case "POST", _ if self._send and name in COMMANDS:
                 self._send(Command(name))
                 return Answer(HTTPStatus.OK)
-            case "POST", "close" if (glimpse := self._latest[1]) and glimpse.alarm:
+            case "POST", "close" if (snapshot := self._latest[1]) and snapshot.alarm:
                 return Answer(HTTPStatus.CONFLICT, "The alarm is on, so the page stays open.\n")
             case "POST", "close":
                 self.server.expire()
@@ -74,13 +74,13 @@ class Site:
 
     def _view(self) -> Answer:
         with self._describing:
-            (shown_at, glimpse), described = self._latest, self._described
-            if glimpse is None or time.monotonic() - shown_at > STALE_SECONDS:
+            (shown_at, snapshot), described = self._latest, self._described
+            if snapshot is None or time.monotonic() - shown_at > STALE_SECONDS:
                 return Answer(HTTPStatus.SERVICE_UNAVAILABLE, "The monitor does not answer.\n")
-            if described is None or described[0] is not glimpse:
-                self._described = described = glimpse, describe(glimpse, self._drawing.boxes.over(self._config))
-        if glimpse.usable and glimpse.picture is not None:
-            self._grid = Grid.of(glimpse.picture.shape)
+            if described is None or described[0] is not snapshot:
+                self._described = described = snapshot, describe(snapshot, self._drawing.boxes.over(self._config))
+        if snapshot.usable and snapshot.picture is not None:
+            self._grid = Grid.of(snapshot.picture.shape)
         about = {"name": self._config.name, "preview": not self._send, "seconds_left": round(self.server.seconds_left)}
         return _as_json(described[1] | about | {"boxes": self._boxes()})
 

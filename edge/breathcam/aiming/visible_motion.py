@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from breathcam.dsp.arrays import Floats
-from breathcam.dsp.tiles import Grid, Mask
+from breathcam.dsp.tiles import Grid
 from breathcam.frame import Frame
 from breathcam.monitor import Insight
 
@@ -27,12 +27,12 @@ CELL_SHARE = 0.06
 LOOK_SHARE, LOOKS = 0.4, 20
 
 
-class Stirring:
+class VisibleMotion:
     def __init__(self) -> None:
         self._looked = -math.inf
         self._grid: Grid | None = None
         self._cells: Floats = np.empty(0, np.float32)
-        self._habit: Floats = np.empty(0, np.float32)
+        self._change_rate: Floats = np.empty(0, np.float32)
 
     def feed(self, frame: Frame) -> None:
         grid = Grid.of(frame.grey.shape)
@@ -43,22 +43,18 @@ class Stirring:
         )
         before, self._cells, self._looked = self._cells, small.astype(np.float32), frame.t
         if grid != self._grid:
-            self._grid, self._habit = grid, np.zeros(grid.count, np.float32)
+            self._grid, self._change_rate = grid, np.zeros(grid.count, np.float32)
             return
         change = np.abs(self._cells - before * (self._cells.mean() / max(before.mean(), 1)))  # a lamp is no movement
         changed = change > max(LEAST_CHANGE, TIMES_USUAL * np.median(change[::4, ::4]))
-        stirred = changed.reshape(grid.rows, CELLS, grid.columns, CELLS).mean(axis=(1, 3)) >= CELL_SHARE
-        self._habit += (stirred.ravel() - self._habit) / LOOKS
+        moved = changed.reshape(grid.rows, CELLS, grid.columns, CELLS).mean(axis=(1, 3)) >= CELL_SHARE
+        self._change_rate += (moved.ravel() - self._change_rate) / LOOKS
 
-    def sift(self, insight: Insight) -> Insight:
-        """With only the other motion that is worth showing."""
-        return replace(insight, other_motion=self._visible(insight))
-
-    def _visible(self, insight: Insight) -> Mask:
-        """The other motion that can be seen, and that is not joined to the breathing place."""
+    def filter(self, insight: Insight) -> Insight:
+        """With only the other motion that can be seen, and that is not joined to the breathing place."""
         grid, suspects = self._grid, insight.other_motion
         if grid is None or grid.shape != suspects.shape:
-            return np.zeros_like(suspects)
-        seen, breathing = self._habit > LOOK_SHARE, insight.breathing.ravel() > 0
+            return replace(insight, other_motion=np.zeros_like(suspects))
+        seen, breathing = self._change_rate > LOOK_SHARE, insight.breathing.ravel() > 0
         sleeper = grid.joined_to(breathing, grid.around(seen, 1) | breathing)
-        return suspects & (seen & ~sleeper).reshape(grid.shape)
+        return replace(insight, other_motion=suspects & (seen & ~sleeper).reshape(grid.shape))
