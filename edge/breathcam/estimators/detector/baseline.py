@@ -20,7 +20,7 @@ RENEWAL, SIZE_RENEWAL = 0.35, 0.04
 
 @dataclass(frozen=True)
 class Pace:
-    """The matrices for one length of breath. Each takes a column over time to a column over the steps."""
+    """The matrices for one length of breath. Each takes a row over time to a row over the steps."""
 
     step: int  # samples
     steps_a_breath: int
@@ -35,7 +35,7 @@ class Pace:
         """From the samples' changes to each step's mean position, less its drift. Nine tenths of a breath are left."""
         late = np.arange(STEPS * self.step)[:, None] - np.arange(STEPS * self.step)
         leaking = np.exp(-3 * np.abs(late) / (self.step * self.steps_a_breath)) * (late >= 0)
-        swings: Floats = leaking.reshape(STEPS, self.step, -1).mean(1, np.float32)
+        swings: Floats = leaking.reshape(STEPS, self.step, -1).mean(1, np.float32).T.copy()
         return swings
 
     @cached_property
@@ -48,14 +48,14 @@ class Pace:
 
     @cached_property
     def at_pace(self) -> Floats:
-        """As `over_run`, of what repeats with the breath: its cosine for every step, and then its sine."""
-        turns = 2 * np.pi / self.steps_a_breath * np.arange(STEPS)
-        return np.vstack([self.over_run * np.cos(turns), self.over_run * np.sin(turns)]).astype(np.float32)
+        """As `over_run`, of what repeats with the breath: two matrices, for its cosine and its sine."""
+        turns = 2 * np.pi / self.steps_a_breath * np.arange(STEPS)[:, None]
+        return np.array([self.over_run * np.cos(turns), self.over_run * np.sin(turns)], np.float32) * 2**0.5
 
     def _mean(self, breaths: float) -> Floats:
         apart = (np.arange(STEPS)[:, None] - np.arange(STEPS)) / (breaths * self.steps_a_breath)
         weights = np.exp(-np.square(apart) / 2) * (np.abs(apart) < 3)
-        mean: Floats = (weights / weights.sum(1, keepdims=True)).astype(np.float32)
+        mean: Floats = (weights / weights.sum(0)).astype(np.float32)
         return mean
 
 
@@ -80,9 +80,9 @@ class Baseline:
         pace = Pace.of(period)
         steps = min(len(samples.rows) // pace.step, STEPS)
         rows = clipped(samples.rows[-steps * pace.step :, : 3 * samples.grid.count])
-        swings = pace.swings[:steps, : len(rows)] @ rows
+        swings = pace.swings[: len(rows), :steps].T @ rows
         wave = swings[:, filter.members] @ filter.weights
-        power, size = wave @ wave + TINY, middle(pace.over_breath[:steps, :steps] @ np.square(wave)) ** 0.5 + TINY
+        power, size = wave @ wave + TINY, middle(np.square(wave) @ pace.over_breath[:steps, :steps]) ** 0.5 + TINY
         noise = np.log(samples.noise.mean(0) + LEAST_NOISE)
         return Baseline(filter, wave @ swings / power, np.square(swings).sum(0) / power, noise, size, size)
 
@@ -98,7 +98,10 @@ class Baseline:
 
 
 class Surroundings:
-    """The columns that the breathing model looks at: the near motion, the near light, and some far motion."""
+    """The columns that the breathing model looks at: the near motion, the near light, and some far motion.
+
+    It holds all that the features need of a baseline, so that this is worked out once.
+    """
 
     def __init__(self, baseline: Baseline) -> None:
         filter, tiles = baseline.filter, baseline.filter.grid.count
@@ -107,14 +110,26 @@ class Surroundings:
         near, lit, far = np.flatnonzero(away <= REACH), np.flatnonzero(away < REACH), np.flatnonzero(away > REACH)
         far = far[:: len(far) // 16 + 1]
         self.columns: Indices = np.concatenate([near, near + tiles, lit + 2 * tiles, far, far + tiles])
-        self.motion, self.light = slice(2 * len(near)), slice(2 * len(near), 2 * len(near) + len(lit))
-        self.members = np.searchsorted(self.columns[self.motion], filter.members)
-        self.slopes, squares = baseline.products[self.columns], baseline.squares[self.columns]
-        left = np.maximum(squares - np.square(self.slopes), LEAST_LEFT * squares) * baseline.recent_size**2
+        self.motion, self.light = motion, light = slice(2 * len(near)), slice(2 * len(near), 2 * len(near) + len(lit))
+        members = np.searchsorted(self.columns[motion], filter.members)
+        slopes, squares = baseline.products[self.columns], baseline.squares[self.columns]
+        left = np.maximum(squares - np.square(slopes), LEAST_LEFT * squares) * baseline.recent_size**2
         self.scales = 1 / np.sqrt(left + np.float32(1e-10))  # to units of what the breath leaves unexplained
-        # Each column gives a mean: over the members, the near motion, the light, the far motion and the members' light.
-        self.means = np.zeros((len(self.columns), 5), np.float32)
-        self.means[self.members, 0] = filter.shares
-        self.means[self.light, 4] = np.bincount(filter.tiles, filter.shares, tiles)[lit]
-        for group, part in enumerate((self.motion, self.light, slice(self.light.stop, None)), 1):
-            self.means[part, group] = 1 / max(len(self.columns[part]), 1)
+        self.due = due = slopes * self.scales  # what a unit of breath makes of each column
+        self.clarity, self.shading_clarity = float(due[motion] @ due[motion]), float(due[light] @ due[light])
+        # Each row gives a waveform: of the members, all near motion, the light, and two halves of the members against
+        # each other, which holds their noise and no breath.
+        self.mixes = np.zeros((4, len(due)), np.float32)
+        self.mixes[0, members] = filter.weights
+        self.mixes[1, motion] = (due * self.scales)[motion] / (self.clarity + TINY)
+        self.mixes[2, light] = (due * self.scales)[light] / (self.shading_clarity + TINY)
+        self.mixes[3, members[::2]] = 2 * filter.weights[::2] * filter.shares[1::2].sum()
+        self.mixes[3, members[1::2]] = -2 * filter.weights[1::2] * filter.shares[::2].sum()
+        # Each row gives a mean: over the members, the near motion, the light, the far motion and the members' light.
+        self.means = np.zeros((5, len(due)), np.float32)
+        self.means[0, members] = filter.shares
+        self.means[4, light] = np.bincount(filter.tiles, filter.shares, tiles)[lit]
+        for group, part in enumerate((motion, light, slice(light.stop, None)), 1):
+            self.means[group, part] = 1 / max(len(due[part]), 1)
+        self.usual_noise = np.exp(baseline.noise)[:, None]
+        self.of_shake = filter.dense.reshape(2, -1).sum(1)  # what the camera's steps make of the waveform

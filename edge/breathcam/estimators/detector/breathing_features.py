@@ -5,7 +5,7 @@ from math import log
 import numpy as np
 
 from breathcam.dsp.arrays import TINY, Floats
-from breathcam.estimators.detector.baseline import STEPS, Baseline, Pace
+from breathcam.estimators.detector.baseline import STEPS, Baseline, Pace, Surroundings
 from breathcam.estimators.detector.history import HZ, LEAST_NOISE, Samples
 from breathcam.estimators.detector.models import ln
 
@@ -15,141 +15,126 @@ FAKES = "between_halves", "shake", "lamp", "lens"
 GROUPS = "members", "near", "light", "far", "own_light"
 # Shares of the light and of the sharpness: about the least swing that can fake a movement.
 LAMP, LENS = 0.003, 0.01
+# One tile in so many stands for the whole room.
+ROOM = 5
 
 
 def breathing_features(samples: Samples, baseline: Baseline, period: float) -> dict[str, Floats]:
     """For each of STEPS steps, the last of which ends with the samples. Steps before their first are blank."""
-    pace, around, filter = Pace.of(period), baseline.around, baseline.filter
-    swinging = pace.swings[:, -len(samples.rows) :]
-    swings = swinging @ samples.rows.take(around.columns, 1)
-    plain = swings[:, around.members] @ filter.weights
-    # In units of their usual noise: the columns, what a unit of breath makes of them, and the rest.
-    seen, due = swings * around.scales, around.slopes * around.scales
-    left = seen - np.outer(plain, due)
-    waves = np.column_stack(
-        [*_guesses(plain, seen, due, left, baseline, pace), _fakes(samples, swinging, swings, baseline)]
-    )
-    clarity, shading = (float(due[part] @ due[part]) * baseline.size**2 for part in (around.motion, around.light))
+    pace, around, filter, size = Pace.of(period), baseline.around, baseline.filter, baseline.size
+    # From here on time runs along the rows, so that a group of channels is one block of memory.
+    changes, swinging = samples.rows.T[around.columns], pace.swings[-len(samples.rows) :]
+    swings = changes @ swinging
+    plain, all_near, shading, between_halves = around.mixes @ swings
+    # In units of their usual noise: the channels, and what the breath leaves of them.
+    seen = swings * around.scales[:, None]
+    left = seen - around.due[:, None] * plain
+    lights = samples.light.T[::ROOM].copy()
+    lamp, lens = lights.sum(0) * (size / LAMP / len(lights)), samples.sharpness[:, 0] * (size / LENS)
+    fakes = np.array([samples.shake @ around.of_shake, lamp, lens]) @ swinging
+    guesses = plain, all_near, _calm_tiles(seen, left, around, pace), _unmixed(plain, left, baseline), shading
     steady = {
-        "clarity": ln(clarity),
-        "shading_clarity": ln(shading + 0.1),
-        "recent_size": ln(baseline.recent_size, baseline.size),
+        "clarity": ln(around.clarity * size**2),
+        "shading_clarity": ln(around.shading_clarity * size**2 + 0.1),
+        "recent_size": ln(baseline.recent_size, size),
         "members": -ln(filter.shares @ filter.shares),
         "steps_a_breath": log(period / pace.step),
         "period": log(period / HZ),
         "frame_spacing": log(max(samples.frame_samples, 1)),
     }
     return {
-        **_of_waves(waves / np.float32(baseline.size), pace),
-        **_of_pattern(plain, seen, due, left, baseline, pace),
-        **_of_noise(samples, baseline, pace),
+        **_of_waves(np.array([*guesses, between_halves, *fakes], np.float32) / size, pace),
+        **_of_pattern(plain, seen, left, baseline, pace),
+        **_of_noise(samples, around.mixes[0] @ changes / size, baseline, pace),
         **dict(zip(steady, np.array([*steady.values()], np.float32)[:, None].repeat(STEPS, 1), strict=True)),
     }
 
 
-def _guesses(plain: Floats, seen: Floats, due: Floats, left: Floats, baseline: Baseline, pace: Pace) -> list[Floats]:
-    motion, light = baseline.around.motion, baseline.around.light
-    wary = due[motion] / (1 + 2 * pace.over_breath @ np.square(left[:, motion]))
-    # What moves the tiles in other proportions than a breath shows in the rest too, and is regressed out.
-    rest = left[:, : light.stop].astype(np.float64)
-    gram = rest @ rest.T
-    ridge = 4 * light.stop + 2 * baseline.size**2 * float(due[motion] @ due[motion]) + 1e-4 * gram.trace()
-    gram.flat[:: STEPS + 1] += ridge
-    return [
-        plain,
-        seen[:, motion] @ due[motion] / (due[motion] @ due[motion] + TINY),
-        (seen[:, motion] * wary).sum(1) / (wary @ due[motion] + TINY),
-        (ridge * np.linalg.solve(gram, plain)).astype(np.float32),
-        seen[:, light] @ due[light] / (due[light] @ due[light] + TINY),
-    ]
+def _calm_tiles(seen: Floats, left: Floats, around: Surroundings, pace: Pace) -> Floats:
+    due, trust = around.due[around.motion], 1 / (1 + np.square(left[around.motion]) @ (2 * pace.over_breath))
+    wave: Floats = due @ (seen[around.motion] * trust) / (np.square(due) @ trust + TINY)
+    return wave
 
 
-def _fakes(samples: Samples, swinging: Floats, swings: Floats, baseline: Baseline) -> Floats:
-    filter, light = baseline.filter, samples.light[:, ::5]
-    # The difference of two halves of the members holds their noise, and no breath.
-    odd = np.arange(len(filter.members)) % 2 == 1
-    halves = 2 * filter.weights * np.where(odd, -filter.shares[~odd].sum(), filter.shares[odd].sum())
-    shake = samples.shake @ filter.dense.reshape(2, -1).sum(1)
-    lamp = light.sum(1) * (baseline.size / LAMP / light.shape[1])
-    room = swinging @ np.column_stack([shake, lamp, samples.sharpness * (baseline.size / LENS)])
-    return np.column_stack([swings[:, baseline.around.members] @ halves, room])
+def _unmixed(plain: Floats, left: Floats, baseline: Baseline) -> Floats:
+    """What moves the tiles in other proportions than a breath shows in the rest too, and is regressed out."""
+    rest = left[: baseline.around.light.stop].astype(np.float64)
+    gram = rest.T @ rest
+    ridge = 4 * len(rest) + 2 * baseline.size**2 * baseline.around.clarity + 1e-4 * float(np.vdot(rest, rest))
+    gram.ravel()[:: STEPS + 1] += ridge
+    return ridge * np.linalg.solve(gram, plain)
 
 
 def _of_waves(waves: Floats, pace: Pace) -> dict[str, Floats]:
     """How large each is, whether it agrees with the plain one, and whether it repeats at the breath's pace."""
-    names, guesses = GUESSES + FAKES, len(GUESSES)
-    moments = np.hstack([np.square(waves), waves * waves[:, :1]])
-    (power, shared), (run_power, run_shared) = (
-        np.split(mean @ moments, 2, 1) for mean in (pace.over_breath, pace.over_run)
-    )
-    least = np.float32(1e-3)
-    agreement = shared[:, 1:guesses] / (np.sqrt(power[:, 1:guesses] * power[:, :1]) + least)
-    faked = np.square(run_shared[:, guesses:]) / (run_power[:, guesses:] * run_power[:, :1] + least**2)
-    paced = np.square(pace.at_pace @ waves[:, :guesses])
-    groups = {
-        "wave": (GUESSES, np.arcsinh(2 * waves[:, :guesses])),
-        "size": (names, np.log(power + least)),
-        "agreement": (GUESSES[1:], agreement),
-        "follows": (FAKES, faked),
-        "paced": (GUESSES, 2 * (paced[:STEPS] + paced[STEPS:]) / (run_power[:, :guesses] + least)),
-    }
+    guesses, least, moments = len(GUESSES), np.float32(1e-3), np.array([np.square(waves), waves * waves[0]])
+    (power, shared), (run_power, run_shared) = moments @ pace.over_breath, moments @ pace.over_run
+    agreement = shared[1:guesses] / (np.sqrt(power[1:guesses] * power[0]) + least)
+    faked = np.square(run_shared[guesses:]) / (run_power[guesses:] * run_power[0] + least**2)
     return {
-        f"{kind}_{name}": row for kind, (of, table) in groups.items() for name, row in zip(of, table.T, strict=True)
+        **_named("wave", GUESSES, np.arcsinh(2 * waves[:guesses])),
+        **_named("size", GUESSES + FAKES, np.log(power + least)),
+        **_named("agreement", GUESSES[1:], agreement),
+        **_named("follows", FAKES, faked),
+        **_named("paced", GUESSES, _power_at_pace(waves[:guesses], pace) / (run_power[:guesses] + least)),
     }
 
 
-def _of_pattern(
-    plain: Floats, seen: Floats, due: Floats, left: Floats, baseline: Baseline, pace: Pace
-) -> dict[str, Floats]:
+def _of_pattern(plain: Floats, seen: Floats, left: Floats, baseline: Baseline, pace: Pace) -> dict[str, Floats]:
     """Shallow breaths move the tiles in the usual proportions. After a fidget others may move, but at the same pace."""
     around, motion = baseline.around, baseline.around.motion
-    products, squares = seen * plain[:, None], pace.over_run @ np.square(seen) + np.float32(1e-6)
-    breath, run = pace.over_breath @ products, pace.over_run @ products
-    fits = np.square(run) / (squares * (pace.over_run @ np.square(plain))[:, None] + TINY) @ around.means
-    surprises = np.log1p(np.square(left)) @ around.means
-    paced = np.square(pace.at_pace @ seen[:, motion])
-    paced = 2 * (paced[:STEPS] + paced[STEPS:])
-    purities = np.square(paced / squares[:, motion])
+    products, squares = seen * plain, np.square(seen) @ pace.over_run + np.float32(1e-6)
+    breath, run = products @ pace.over_breath, products @ pace.over_run
+    fits = around.means @ (np.square(run) / (squares * (np.square(plain) @ pace.over_run) + TINY))
+    paced, units = _power_at_pace(seen[motion], pace), 1 / (around.scales[motion, None] * baseline.size)
+    purities, near = np.square(paced / squares[motion]), around.means[1, motion]
+    near_paced = near @ paced
 
-    def in_pattern(moves: Floats, part: slice) -> Floats:
-        usual = due[part] / (np.linalg.norm(due[part]) + TINY)
-        likeness: Floats = (
-            moves[:, part] @ usual / (np.sqrt(np.einsum("ij,ij->i", moves[:, part], moves[:, part])) + TINY)
-        )
+    def in_pattern(moves: Floats, part: slice, clarity: float) -> Floats:
+        usual = around.due[part] / (clarity**0.5 + TINY)
+        likeness: Floats = usual @ moves[part] / (np.sqrt(np.square(moves[part]).sum(0)) + TINY)
         return likeness
 
     return {
-        **{f"surprise_{group}": row for group, row in zip(GROUPS, surprises.T, strict=True)},
-        **{f"follow_{group}": row for group, row in zip(GROUPS, fits.T, strict=True)},
-        "step_in_pattern": in_pattern(products, motion),
-        "breath_in_pattern": in_pattern(breath, motion),
-        "run_in_pattern": in_pattern(run, motion),
-        "breath_in_shading": in_pattern(breath, around.light),
-        "off_pattern": np.log(np.abs(left[:, motion] / around.scales[motion]).max(1) / baseline.size + 0.05),
-        "near_at_pace": np.log(paced.sum(1) / motion.stop + 0.01),
-        "near_purity": paced.sum(1) / squares[:, motion].sum(1),
-        "purest_size": np.log((paced * purities / np.square(around.scales[motion] * baseline.size)).max(1) + 1e-3),
-        "pure_channels": np.log(np.square(purities).sum(1) + 0.05),
+        **_named("surprise", GROUPS, around.means @ np.log(np.square(left) + 1)),
+        **_named("follow", GROUPS, fits),
+        "step_in_pattern": in_pattern(products, motion, around.clarity),
+        "breath_in_pattern": in_pattern(breath, motion, around.clarity),
+        "run_in_pattern": in_pattern(run, motion, around.clarity),
+        "breath_in_shading": in_pattern(breath, around.light, around.shading_clarity),
+        "off_pattern": np.log(np.abs(left[motion] * units).max(0) + 0.05),
+        "near_at_pace": np.log(near_paced + 0.01),
+        "near_purity": near_paced / (near @ squares[motion]),
+        "purest_size": np.log((paced * purities * np.square(units)).max(0) + 1e-3),
+        "pure_channels": np.log(np.square(purities).sum(0) + 0.05),
     }
 
 
-def _of_noise(samples: Samples, baseline: Baseline, pace: Pace) -> dict[str, Floats]:
+def _of_noise(samples: Samples, moves: Floats, baseline: Baseline, pace: Pace) -> dict[str, Floats]:
     """A breath stands out from noise and takes several frames. A key frame renews the whole picture at once."""
-    filter, size = baseline.filter, baseline.size
-    own, room = (
-        (samples.noise[:, tiles] + LEAST_NOISE) / np.exp(baseline.noise[tiles]) for tiles in (filter.tiles, np.s_[::5])
-    )
-    moves = samples.rows.take(filter.members, 1) @ filter.weights / size
-    columns = np.zeros((5, STEPS * pace.step), np.float32)
-    columns[:, -len(moves) :] = own @ filter.shares, np.sqrt(room).mean(1), moves, np.abs(moves), np.ones_like(moves)
-    risen, renewal, move, travel, known = columns.reshape(5, STEPS, -1).sum(2)
-    usual = np.exp(baseline.noise[filter.tiles]) @ np.square(filter.weights) / size**2
+    filter, usual = baseline.filter, baseline.around.usual_noise
+    own, room = ((samples.noise.T[tiles] + LEAST_NOISE) / usual[tiles] for tiles in (filter.tiles, np.s_[::ROOM]))
+    rows = np.zeros((5, STEPS * pace.step), np.float32)
+    rows[:4, -len(moves) :] = filter.shares @ own, np.sqrt(room).sum(0) / len(room), moves, np.abs(moves)
+    rows[4, -len(moves) :] = 1
+    by_step = rows.reshape(5, STEPS, -1).T.copy()
+    risen, renewal, move, travel, known = by_step.sum(0).T
+    wave_noise = np.square(filter.weights) @ usual[filter.tiles] / baseline.size**2
     return {
         "known": known / pace.step,
-        "noise": np.log(risen * (usual / pace.step) + 1e-5),
+        "noise": np.log(risen * (wave_noise / pace.step) + 1e-5),
         "noise_risen": np.log(risen / pace.step + 0.03),
         "renewal": np.log(renewal / pace.step + 0.1),
         "wave_move": np.arcsinh(2 * move),
         "to_and_fro": np.log(np.maximum(travel - np.abs(move), 0) + 0.03),
-        "largest_move": np.log(columns[3].reshape(STEPS, -1).max(1) + 0.03),
+        "largest_move": np.log(by_step[:, :, 3].max(0) + 0.03),
     }
+
+
+def _power_at_pace(waves: Floats, pace: Pace) -> Floats:
+    power: Floats = np.add(*np.square(waves @ pace.at_pace))
+    return power
+
+
+def _named(kind: str, names: tuple[str, ...], rows: Floats) -> dict[str, Floats]:
+    return {f"{kind}_{name}": rows[row] for row, name in enumerate(names)}

@@ -38,9 +38,9 @@ def chest_network(weights: Weights, values: Any, xp: Any = np) -> Any:
 def breathing_network(weights: Weights, values: Any, xp: Any = np) -> Any:
     """Dilated convolutions over time. From scaled features by step, to the log odds of breathing and of a twitch."""
     state = xp.maximum(values @ weights["inner"] + weights["inner_bias"], 0)
+    edge = xp.zeros(state.shape, state.dtype)
     for layer, apart in enumerate(DILATIONS):
-        edge = xp.zeros_like(state[:apart])
-        padded = xp.concatenate([edge, state, edge])
+        padded = xp.concatenate([edge[:apart], state, edge[:apart]])
         taps = xp.concatenate([padded[: -2 * apart], state, padded[2 * apart :]], 1)
         context = state.sum(0) @ weights["context"][layer] / len(state) + weights["taps_bias"][layer]
         state = state + xp.maximum(taps @ weights["taps"][layer] + context, 0)
