@@ -13,6 +13,7 @@ from breathcam.hub.connection import Connection
 from breathcam.hub.session import Session
 from breathcam.measuring.frame_difference import FrameDifference
 from breathcam.measuring.measurer import Measurer
+from breathcam.measuring.row_scan import RowScan
 from breathcam.monitor import Monitor, State
 from breathcam.monitor.gate import MotionGate
 from breathcam.monitor.picture import PictureCheck
@@ -50,7 +51,7 @@ class Meter:
             "downsample": [(video, "shape_picture"), (intake, "shape_picture")],
             "monitor": [(Monitor, "feed")],
             "measuring": [(Measurer, "measure")],
-            "freshness": [(FrameDifference, "is_fresh")],
+            "freshness": [(RowScan, "feed")],
             "looks": [(FrameDifference, "changed")],
             "picture": [(PictureCheck, "fault")],
             "gate": [(MotionGate, "feed")],

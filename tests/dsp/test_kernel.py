@@ -18,6 +18,7 @@ from breathcam.dsp import kernel
 from breathcam.dsp.pyramid import TileMotion
 from breathcam.dsp.rows import RowChanges
 from breathcam.dsp.tiles import Grid
+from breathcam.dsp.warp import moved_back
 from breathcam.estimators.detector.history import SAMPLES, History
 from breathcam.frame import Frame
 from breathcam.measuring.measurer import Measurer
@@ -74,6 +75,25 @@ def test_the_same_on_a_shaking_mount():
     np.testing.assert_equal(list(map(asdict, ours)), list(map(asdict, theirs)))
 
 
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(
+    st.tuples(st.integers(1, 100), st.integers(1, 150)),
+    st.tuples(st.floats(-70, 70), st.floats(-70, 70), st.floats(-16, 16)),
+    st.sampled_from(list(LAYOUTS)),
+)
+def test_the_same_warp(shape, move, layout):
+    picture = LAYOUTS[layout](next(pictures(shape, 2, 40, np.random.default_rng(shape))))
+    with mock.patch.object(kernel, "compiled", None):
+        plain = moved_back(picture, np.array(move))
+    np.testing.assert_array_equal(moved_back(picture, np.array(move)), plain)
+
+
+def test_a_kernel_of_another_version_is_not_used(monkeypatch):
+    assert kernel._load()
+    monkeypatch.setattr(kernel, "INTERFACE", kernel.INTERFACE + 1)
+    assert kernel._load() is None
+
+
 @pytest.mark.parametrize("kind", [TileMotion, RowChanges])
 def test_a_picture_of_another_size_is_refused(kind):
     with pytest.raises(ValueError, match="do not fit"):
@@ -88,9 +108,9 @@ def test_the_same_under_the_address_and_undefined_behaviour_sanitizers(tmp_path)
     script = (
         "import _kernel, tests.dsp.test_kernel as tests; tests.kernel.compiled = _kernel\n"
         "for estimator in ('pyramid', 'pic'): tests.test_the_same_integers(estimator)\n"
-        "tests.test_the_same_on_a_shaking_mount()"
+        "tests.test_the_same_on_a_shaking_mount(); tests.test_the_same_warp()"
     )
-    path = os.pathsep.join(map(str, (tmp_path, Path(__file__).parents[2])))
+    path = os.pathsep.join(map(str, (tmp_path, source.parents[2], Path(__file__).parents[2])))
     environment = os.environ | {"LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0", "PYTHONPATH": path}
     result = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr[-3000:]

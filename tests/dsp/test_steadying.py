@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,8 +10,9 @@ from hypothesis import strategies as st
 
 from breathcam.dsp.pyramid import PIXEL_BITS, TileMotion
 from breathcam.dsp.tiles import Grid
+from breathcam.dsp.warp import moved_back
 from breathcam.frame import Frame
-from breathcam.measuring.global_motion import GlobalMotion, moved_back
+from breathcam.measuring.global_motion import GlobalMotion
 from breathcam.measuring.shake_compensator import ShakeCompensator
 from breathcam.measuring.steadier import Steadier
 from breathcam.sources.simulator import Flicker, Pose, Scene, Shake, Sway, Toy
@@ -36,6 +38,16 @@ def unshaken(scene):
 
 def knock(t):
     return np.exp(-3 * (t - 4)) * np.sin(12 * (t - 4)) + 1 if t > 4 else 0
+
+
+@seeded
+@given(st.floats(-16, 16), st.floats(-16, 16), st.floats(-3, 3))
+def test_two_shears_shift_and_turn_as_a_general_warp_does(across, down, edges):
+    (height, width), turn = PICTURE.shape, 2 * edges / PICTURE.shape[1]
+    source = np.array([[1, -turn, across + turn * height / 2], [turn, 1, down - turn * width / 2]])
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    general = cv2.warpAffine(PICTURE, source, (width, height), None, flags, cv2.BORDER_REPLICATE)
+    assert cv2.absdiff(moved_back(PICTURE, np.array([across, down, edges])), general).mean() < 0.2
 
 
 @seeded

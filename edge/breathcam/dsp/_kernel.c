@@ -13,6 +13,9 @@
 #include "fused/samples.h"
 #include "fused/shake.h"
 
+/* Goes up with every change that Python must know of. */
+enum { INTERFACE = 2 };
+
 static PyObject *refuse(void)
 {
     PyErr_SetString(PyExc_ValueError, "the arrays do not fit the picture, or it is not whole tiles of bytes in rows");
@@ -20,13 +23,27 @@ static PyObject *refuse(void)
 }
 
 /* On success the caller releases the view. */
-static int take_picture(PyObject *array, int tile, Py_buffer *view, Picture *picture)
+static int take_grey(PyObject *array, Py_buffer *view, Picture *picture)
 {
     if (PyObject_GetBuffer(array, view, PyBUF_STRIDES) < 0) return 0;
-    if ((tile == 16 || tile == 32) && view->ndim == 2 && view->itemsize == 1 && view->strides[1] == 1) {
+    if (view->ndim == 2 && view->itemsize == 1 && view->strides[1] == 1) {
         const Py_ssize_t height = view->shape[0], width = view->shape[1];
-        *picture = (Picture){view->buf, view->strides[0], height / tile, width / tile, tile};
-        if (height && width && height <= WIDEST && width <= WIDEST && height % tile == 0 && width % tile == 0) return 1;
+        *picture = (Picture){view->buf, view->strides[0], height, width, 1};
+        if (height && width && height <= WIDEST_UNCROPPED && width <= WIDEST_UNCROPPED) return 1;
+    }
+    PyBuffer_Release(view);
+    refuse();
+    return 0;
+}
+
+/* The same, of whole tiles. */
+static int take_picture(PyObject *array, int tile, Py_buffer *view, Picture *picture)
+{
+    if (!take_grey(array, view, picture)) return 0;
+    const int height = picture->rows, width = picture->columns;
+    if ((tile == 16 || tile == 32) && height % tile == 0 && width % tile == 0 && larger(height, width) <= WIDEST) {
+        picture->rows /= tile, picture->columns /= tile, picture->tile = tile;
+        return 1;
     }
     PyBuffer_Release(view);
     refuse();
@@ -119,6 +136,38 @@ static PyObject *look(PyObject *self, PyObject *args)
     return Py_BuildValue("ll", out[0], out[1]);
 }
 
+static PyObject *scan_rows(PyObject *self, PyObject *args)
+{
+    PyObject *array;
+    Py_buffer v[2];
+    Picture picture;
+    if (!PyArg_ParseTuple(args, "Ow*", &array, &v[0])) return NULL;
+    if (!take_grey(array, &v[1], &picture)) return finish(0, v, 1);
+    if (v[0].len != (picture.rows + FRESH_ROWS - 1) / FRESH_ROWS * picture.columns) return finish(0, v, 2);
+    long long squares = 0;
+    const int differs = run_scan(&picture, v[0].buf, &squares);
+    release(v, 2);
+    return Py_BuildValue("OL", differs ? Py_True : Py_False, squares);
+}
+
+static PyObject *shear(PyObject *self, PyObject *args)
+{
+    PyObject *array;
+    Py_buffer v[2];
+    Picture picture;
+    Line down, across;
+    if (!PyArg_ParseTuple(args, "OLiLiw*", &array, &down.first, &down.slope, &across.first, &across.slope, &v[0]))
+        return NULL;
+    if (!take_grey(array, &v[1], &picture)) return finish(0, v, 1);
+    const int fits = v[0].len == picture.rows * picture.columns;
+    if (fits) {
+        Py_BEGIN_ALLOW_THREADS
+        run_shear(&picture, down, across, v[0].buf);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(fits, v, 2);
+}
+
 static PyObject *normal_equations(PyObject *self, PyObject *args)
 {
     Py_buffer v[5];
@@ -145,8 +194,10 @@ static PyObject *history_columns(PyObject *self, PyObject *args)
     const Py_ssize_t bytes = v[1].len;
     const int fits = v[0].len == 2 * bytes && v[2].len == 2 * 4 && v[3].len == bytes && v[4].len == 2 * bytes &&
                      v[5].len == 8 * bytes + 2 * 8;
-    if (fits) run_columns(v[0].buf, v[1].buf, v[2].buf, v[3].buf, v[4].buf, bytes / 4, v[5].buf);
-    return finish(fits, v, 6);
+    if (!fits) return finish(0, v, 6);
+    const int64_t light = run_columns(v[0].buf, v[1].buf, v[2].buf, v[3].buf, v[4].buf, bytes / 4, v[5].buf);
+    release(v, 6);
+    return PyLong_FromLongLong(light);
 }
 
 static PyObject *store_twice(PyObject *self, PyObject *args)
@@ -166,6 +217,8 @@ static PyMethodDef methods[] = {
     {"tile_steps", tile_steps, METH_VARARGS, NULL},
     {"row_steps", row_steps, METH_VARARGS, NULL},
     {"look", look, METH_VARARGS, NULL},
+    {"scan_rows", scan_rows, METH_VARARGS, NULL},
+    {"shear", shear, METH_VARARGS, NULL},
     {"normal_equations", normal_equations, METH_VARARGS, NULL},
     {"zone_agreement", zone_agreement, METH_VARARGS, NULL},
     {"history_columns", history_columns, METH_VARARGS, NULL},
@@ -175,4 +228,9 @@ static PyMethodDef methods[] = {
 
 static struct PyModuleDef module = {PyModuleDef_HEAD_INIT, .m_name = "_kernel", .m_methods = methods};
 
-PyMODINIT_FUNC PyInit__kernel(void) { return PyModule_Create(&module); }
+PyMODINIT_FUNC PyInit__kernel(void)
+{
+    PyObject *made = PyModule_Create(&module);
+    if (made && PyModule_AddIntMacro(made, INTERFACE) < 0) Py_CLEAR(made);
+    return made;
+}

@@ -15,7 +15,9 @@ TINY = 1e-20
 
 def middle(values: Floats) -> float:
     """The median, or the upper of two. Many times quicker than NumPy's on a short array."""
-    return float(np.sort(values)[len(values) // 2])
+    ranked = values.flatten()
+    ranked.sort()
+    return float(ranked[ranked.size // 2])
 
 
 def likeness(first: Floats, second: Floats) -> float:
@@ -25,11 +27,13 @@ def likeness(first: Floats, second: Floats) -> float:
 
 def edge_agreement(first: Floats, second: Floats) -> float:
     """From -1 to 1, how far two pictures' edges slope the same way. One that a lamp has washed out has no say."""
-    ours, theirs = (np.append(each[1:] - each[:-1], each[:, 1:] - each[:, :-1]) for each in (first, second))
+    ours, theirs = (np.concatenate((p[1:] - p[:-1], p[:, 1:] - p[:, :-1]), None) for p in (first, second))
     say = np.minimum(np.abs(ours), np.abs(theirs))
     return float(say @ np.sign(ours * theirs) / (say.sum() + TINY))
 
 
-def quantile(values: NDArray[np.float64], share: float) -> float:
+def quantile(values: Floats, share: float) -> float:
     """As NumPy's, without its overhead, which counts on every frame."""
-    return float(np.interp(share * (len(values) - 1), np.arange(len(values)), np.sort(values)))
+    rank = share * (len(values) - 1)
+    between: list[float] = np.sort(values)[int(rank) : int(rank) + 2].tolist()
+    return between[0] + (between[-1] - between[0]) * (rank % 1)

@@ -9,14 +9,16 @@ from breathcam.dsp.tiles import Grid
 from breathcam.frame import Grey
 
 # As in the C source.
-WIDEST, PAD = 4096, 16
+WIDEST, PAD, INTERFACE = 4096, 16, 2
 
 
 def _load() -> ModuleType | None:
+    """Not one that was built from another version's source."""
     try:
-        return import_module("breathcam.dsp._kernel")
+        module = import_module("breathcam.dsp._kernel")
     except ImportError:
         return None
+    return module if getattr(module, "INTERFACE", None) == INTERFACE else None
 
 
 compiled = _load()

@@ -101,7 +101,7 @@ class ShakeRemover:
         self._due += expected * expected - (self._due >> GAIN_SHIFT)
         doubt = GAIN_DOUBT * self._misses + 1
         gains = (self._made + doubt << GAIN_BITS) // (self._due + doubt)
-        self._gains = np.where(self._sure, 1 << GAIN_BITS, gains.clip(0, 3 << GAIN_BITS - 1))
+        self._gains = np.where(self._sure, 1 << GAIN_BITS, np.minimum(np.maximum(gains, 0), 3 << GAIN_BITS - 1))
 
     def _note_agreement(self, steps: Ints, expected: Ints) -> None:
         if self._compiled:
@@ -115,11 +115,10 @@ class ShakeRemover:
 
     def _whole_picture_follows(self) -> bool:
         """A chest that holds most of the texture sways the fit, but the rest of the picture does not go along."""
-        zones = self._agreement.tolist()
-        agreeing = sum(zone > 0 for zone in zones)
-        if sum(zone > CLEARLY << WEIGHT_BITS for zone in zones) >= CLEAR_ZONES - 2 * self._shaking:
+        zones: list[int] = sorted(self._agreement.tolist())
+        if zones[-(CLEAR_ZONES - 2 * self._shaking)] > CLEARLY << WEIGHT_BITS:
             return True
-        return agreeing >= (GOES_ON if self._shaking else BEGINS) and sum(zones) > LEAST_EXPLAINED << WEIGHT_BITS
+        return zones[-(GOES_ON if self._shaking else BEGINS)] > 0 and sum(zones) > LEAST_EXPLAINED << WEIGHT_BITS
 
     def _fit(self, steps: Ints, misses: Ints) -> tuple[Ints, Ints]:
         """The camera's move, and the steps that it explains."""
@@ -134,7 +133,7 @@ class ShakeRemover:
         determinant = a * inverse[0][0] + b * inverse[0][1] + c * inverse[0][2]
         solved = ((x * pull[0] + y * pull[1] + z * pull[2] << ANSWER_BITS) // determinant for x, y, z in inverse)
         move = np.array([min(max(part, -LARGEST_STEP), LARGEST_STEP) for part in solved], np.int64)
-        return move, np.einsum("i,ik->k", move, self._answers) + (1 << ANSWER_BITS - 1) >> ANSWER_BITS
+        return move, move @ self._answers + (1 << ANSWER_BITS - 1) >> ANSWER_BITS
 
     def _normal_equations(self, steps: Ints, misses: Ints) -> list[int]:
         """Their upper triangle, and then their right side."""

@@ -1,6 +1,7 @@
 """The grid of square tiles that a frame is measured in."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import cv2
 import numpy as np
@@ -25,6 +26,7 @@ class Grid:
     tile: int
 
     @staticmethod
+    @cache
     def of(shape: tuple[int, ...]) -> "Grid":
         tile = TILE if min(shape) >= SMALL_PICTURE else TILE // 2
         return Grid(shape[0] // tile, shape[1] // tile, tile)

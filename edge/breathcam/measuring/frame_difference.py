@@ -23,8 +23,6 @@ _NEIGHBOURS = np.ones((3, 3), np.uint8)
 DETAIL_CONTRAST = 3
 # Brightness and detail are renewed at one look in so many.
 DETAIL_LOOKS = 2
-# One row in so many is compared with the frame before. The smallest block that a codec renews spans one.
-FRESH_ROWS = 4
 
 
 class FrameDifference:
@@ -32,13 +30,7 @@ class FrameDifference:
         self._grid, self._thumbnail, self._compiled = grid, Thumbnail(grid), kernel.kernel_for(grid)
         self._details = list(np.zeros((LOOKS_BACK + 1, *self._thumbnail.picture.shape), np.int16))
         self._looked, self._count = -np.inf, 0
-        self._rows = b""
         self.brightness = self.detailed = 0
-
-    def is_fresh(self, grey: Grey) -> bool:
-        """Whether the frame differs from the one before."""
-        before, self._rows = self._rows, grey[::FRESH_ROWS].tobytes()
-        return self._rows != before
 
     def changed(self, grey: Grey, t: float) -> NDArray[np.uint8] | None:
         """How much of each tile has moved far, out of 255, if it is time to look."""

@@ -4,14 +4,16 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from breathcam.dsp.arrays import quantile
+from breathcam.dsp.arrays import TINY, quantile
 from breathcam.frame import Frame, Grey
 
 Values = NDArray[np.float64]
 Move = Values  # pixels: across, down, and by how much a turn moves the picture's left and right edges
+Vectors = NDArray[np.complex128]  # across, and down times i
 
-# The points across and down; and the side of their windows, in pixels of the halved picture.
-POINTS, WINDOW = (8, 6), 21
+# The points across and down; and the side of their windows, in pixels of the halved picture. OpenCV is quickest
+# with a multiple of 8.
+POINTS, WINDOW = (8, 6), 24
 # Seconds for which moves are measured from one picture, so that their errors do not add up frame by frame.
 RENEWED = 2
 # Pixels, for each round of the fit. A point that misses the camera's move by this much has half a say in the next.
@@ -22,17 +24,15 @@ MOST_TEXTURE = 0.75
 
 class GlobalMotion:
     _move: Move  # the camera's since the reference
-    _flows: Values  # each point's
+    _flows: Vectors  # each point's
 
     def __init__(self, frame: Frame) -> None:
         self._refer_to(_halved(frame.grey), frame.t)
         size = np.array(self._reference.shape[::-1])
         x, y = ((np.arange(count) + 0.5) * side / count for count, side in zip(POINTS, size, strict=True))
         self._points = np.dstack(np.meshgrid(x, y)).reshape(-1, 2).astype(np.float32)
-        # How far each point goes, across and down, for a unit of each part of a move.
-        self._answers = np.zeros((len(self._points), 2, 3))
-        self._answers[..., :2] = np.eye(2)
-        self._answers[..., 2] = (self._points - size / 2)[:, ::-1] * (-2, 2) / size[0]
+        # How far each point goes for a unit of turn.
+        self._turning: Vectors = (self._points - size / 2) @ (2j, -2) / size[0]
 
     def step(self, frame: Frame) -> tuple[Move, bool]:
         """Since the frame before; and whether most of the picture went along, as it does not with a chest."""
@@ -43,16 +43,16 @@ class GlobalMotion:
         self._move, self._flows = move, flows
         if frame.t - self._referred >= RENEWED:
             self._refer_to(half, frame.t)
-        due = self._answers @ step
-        return step, quantile(((2 * made - due) * due).sum(1), 0.5) >= 0
+        due = complex(*step[:2]) + step[2] * self._turning
+        return step, quantile(((2 * made - due) * due.conj()).real, 0.5) >= 0
 
     def _refer_to(self, half: Grey, t: float) -> None:
-        self._reference, self._referred = half, t
-        self._move, self._flows = np.zeros(3), np.zeros(2)
+        self._reference, self._referred, self._brightness = half, t, cv2.mean(half)[0]
+        self._move, self._flows = np.zeros(3), np.zeros(1, complex)
 
-    def _flow(self, half: Grey) -> tuple[Values, Values]:
+    def _flow(self, half: Grey) -> tuple[Vectors, Values]:
         """Each point's move, and its texture: 0 where it was lost."""
-        lit_alike = cv2.convertScaleAbs(half, alpha=(cv2.mean(self._reference)[0] + 1) / (cv2.mean(half)[0] + 1))
+        lit_alike = cv2.convertScaleAbs(half, alpha=(self._brightness + 1) / (cv2.mean(half)[0] + 1))
         found, tracked, textures = cv2.calcOpticalFlowPyrLK(
             self._reference,
             lit_alike,
@@ -63,25 +63,20 @@ class GlobalMotion:
             flags=cv2.OPTFLOW_LK_GET_MIN_EIGENVALS,
             minEigThreshold=1e-6,
         )
-        return 2 * (np.asarray(found, float) - self._points), np.where(tracked, textures, 0).astype(float).ravel()
+        flows = 2 * (np.asarray(found, float) - self._points).view(complex)
+        return flows.ravel(), np.where(tracked, textures, 0).astype(float).ravel()
 
-    def _fit(self, flows: Values, weights: Values) -> Move:
-        """From the median shift, with ever less say for what moves on its own."""
-        across, down = flows[weights >= quantile(weights, 0.5)].T
-        move: Move = np.array([quantile(across, 0.5), quantile(down, 0.5), 0])
+    def _fit(self, flows: Vectors, weights: Values) -> Move:
+        """By least squares from the median shift, with ever less say for what moves on its own."""
+        turning, textured = self._turning, flows[weights >= quantile(weights, 0.5)]
+        shift, turn = complex(quantile(textured.real, 0.5), quantile(textured.imag, 0.5)), 0.0
+        moments = np.array([turning, flows, turning.conj() * turning, turning.conj() * flows])
         for miss in MISSES:
-            says = weights / (np.square(flows - self._answers @ move).sum(1) + miss**2)
-            weighted = (self._answers * says[:, None, None]).reshape(-1, 3).T
-            move = np.linalg.solve(weighted @ self._answers.reshape(-1, 3), weighted @ flows.ravel()).astype(float)
-        return move
-
-
-def moved_back(grey: Grey, move: Move) -> Grey:
-    height, width = grey.shape
-    across, down, turn = move[0], move[1], 2 * move[2] / width
-    source = np.array([[1, -turn, across + turn * height / 2], [turn, 1, down - turn * width / 2]])
-    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    return np.asarray(cv2.warpAffine(grey, source, (width, height), None, flags, cv2.BORDER_REPLICATE), np.uint8)
+            says = weights / (np.square(np.abs(flows - shift - turn * turning)) + miss**2)
+            centre, flow, square, product = (moments @ says / says.sum()).tolist()
+            turn = (product - centre.conjugate() * flow).real / (square.real - abs(centre) ** 2 + TINY)
+            shift = flow - turn * centre
+        return np.array([shift.real, shift.imag, turn])
 
 
 def _halved(grey: Grey) -> Grey:

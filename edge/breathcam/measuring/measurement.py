@@ -25,4 +25,4 @@ class Measurement:
     fresh: bool  # the frame differs from the one before
     brightness: int  # the picture's mean grey value
     detailed: int  # how many tiles show any detail
-    sharpness: int = 0  # see `sharpness`; 0 in a black box that did not keep it
+    sharpness: int = 0  # see `RowScan`; 0 in a black box that did not keep it

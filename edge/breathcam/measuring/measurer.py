@@ -8,8 +8,8 @@ from breathcam.dsp.tiles import Grid
 from breathcam.frame import Frame
 from breathcam.measuring.frame_difference import FrameDifference
 from breathcam.measuring.measurement import Measurement
+from breathcam.measuring.row_scan import RowScan
 from breathcam.measuring.shake_compensator import ShakeCompensator
-from breathcam.measuring.sharpness import sharpness
 
 
 class Measurer:
@@ -19,15 +19,15 @@ class Measurer:
         self.grid = grid
         self._motion = RowChanges(grid) if estimator == "pic" else TileMotion(grid)
         self._compensator = ShakeCompensator(grid, self._motion)
-        self._difference = FrameDifference(grid)
+        self._difference, self._scan = FrameDifference(grid), RowScan(grid)
 
     def measure(self, frame: Frame) -> Measurement:
         motion, difference, compensator = self._motion, self._difference, self._compensator
-        fresh, sharp = difference.is_fresh(frame.grey), sharpness(frame.grey)
-        frame = compensator.before_measuring(frame)
-        motion.feed(frame.grey)
-        changed = difference.changed(frame.grey, frame.t)
-        shake = compensator.after_measuring(frame, changed)
+        steadied = compensator.before_measuring(frame)
+        motion.feed(steadied.grey)
+        changed = difference.changed(steadied.grey, frame.t)
+        fresh, sharpness = self._scan.feed(frame.grey)  # once the frame is in the cache
+        shake = compensator.after_measuring(steadied, changed)
         steps, chance, light = (values.astype(np.int32) for values in (motion.steps, motion.chance, motion.light))
-        whole = fresh, difference.brightness, difference.detailed, sharp
+        whole = fresh, difference.brightness, difference.detailed, sharpness
         return Measurement(frame.t, self.grid, steps, chance, light, shake, changed, *whole)

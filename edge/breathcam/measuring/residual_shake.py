@@ -13,6 +13,7 @@ from breathcam.measuring.global_motion import Values
 KEPT, WAY_KEPT = 0.992, 0.8
 # The detector expects the worst tiles, those from this quantile on, to show one part in so many of a shake.
 WORST, PARTS = 0.9, 3
+RIDGE = 1e-3 * np.eye(4)
 
 
 class ResidualShake:
@@ -26,10 +27,10 @@ class ResidualShake:
         """Corrects the tiles' steps in place. Returns the camera's, cut down to one that would have left as much."""
         self._way = WAY_KEPT * self._way + step
         causes = np.concatenate((step, self._way))
-        self._squares = KEPT * self._squares + np.outer(causes, causes)
-        self._products = KEPT * self._products + np.outer(causes, steps)
-        power = float(self._squares[:2, :2].trace()) + TINY
-        fits = np.linalg.solve(self._squares + 1e-3 * power * np.eye(4), self._products)
+        self._squares = KEPT * self._squares + causes[:, None] * causes
+        self._products = KEPT * self._products + causes[:, None] * steps.ravel().astype(float)
+        power = float(self._squares[0, 0] + self._squares[1, 1]) + TINY
+        fits = np.linalg.inv(self._squares + power * RIDGE) @ self._products
         explained = (fits * self._products).reshape(8, -1).sum(0)
         share = min(PARTS * (max(quantile(explained, WORST), 0) / power) ** 0.5, 1)
         # Where little is left, the fit is mostly of breathing that keeps time with the shake by chance.

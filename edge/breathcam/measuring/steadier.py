@@ -4,12 +4,13 @@ Phase is proportional to small moves only, so a larger shake cannot be subtracte
 would also pass for a body's motion.
 """
 
-from math import inf
+from math import copysign, inf
 
 import numpy as np
 
+from breathcam.dsp.warp import moved_back
 from breathcam.frame import Frame
-from breathcam.measuring.global_motion import GlobalMotion, Move, Values, moved_back
+from breathcam.measuring.global_motion import GlobalMotion, Move, Values
 
 # The camera swings when it goes so many pixels one way, and as many back. A new aim does not come back. A codec
 # holds plain parts of the picture still through a slighter shake, and steadying would set those moving.
@@ -27,9 +28,8 @@ class Swings:
     """Notes when the camera goes back, across or down."""
 
     def __init__(self) -> None:
-        self._slack: Values = np.zeros(2)  # the camera's place, on a leash of half a swing
-        self._side: Values = np.zeros(2)  # on which that was last taut
-        self._taut_at = np.full(2, -inf)
+        # Across and down: the camera's place, on a leash of half a swing; on which side and when that was last taut.
+        self._slack, self._side, self._taut_at = [0.0, 0.0], [0.0, 0.0], [-inf, -inf]
         self._crept: Values = np.zeros(2)  # since it last stirred
         self._swung = self._stirred = -inf
 
@@ -37,12 +37,13 @@ class Swings:
         return t - self._swung <= SLOWEST_SWING and t - self._stirred <= STILL_SECONDS
 
     def feed(self, step: Values, t: float) -> None:
-        self._slack += step
-        side = np.sign(self._slack) * (np.abs(self._slack) > SWING / 2)
-        if (side * self._side < 0)[t - self._taut_at < SLOWEST_SWING].any():
-            self._swung = t
-        self._slack = self._slack.clip(-SWING / 2, SWING / 2)
-        self._side, self._taut_at = np.where(side, side, self._side), np.where(side, t, self._taut_at)
+        for way, pixels in enumerate(step.tolist()):
+            self._slack[way] += pixels
+            if abs(self._slack[way]) > SWING / 2:
+                side = copysign(SWING / 2, self._slack[way])
+                if side == -self._side[way] and t - self._taut_at[way] < SLOWEST_SWING:
+                    self._swung = t
+                self._slack[way], self._side[way], self._taut_at[way] = side, side, t
         self._crept += step
         if np.abs(self._crept).max() > STILL:
             self._crept, self._stirred = np.zeros(2), t

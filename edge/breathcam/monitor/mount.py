@@ -25,7 +25,7 @@ class Mount:
         t, (across, down) = measurement.t, measurement.shake.tolist()
         if across or down:
             self._camera_power += across**2 + down**2
-            self._tile_power += np.square(measurement.steps, dtype=float).sum(0)
+            self._tile_power += np.add(*np.square(measurement.steps.astype(float)))
         if self._camera_power and t - self._weighed >= STRETCH_SECONDS:
             if np.count_nonzero(self._tile_power > self._camera_power / 2) < BODY_TILES:
                 if t - self._last_shaken > ENDS_AFTER:

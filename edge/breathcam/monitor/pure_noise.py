@@ -47,7 +47,8 @@ class NoiseCheck:
     def _look(self, light: Floats, before: Floats, detailed: int) -> None:
         live = self._live
         off = _from_median(light[live])
-        spread, unevenness = middle(off), middle(np.abs(np.diff(light))[live[:, 1:] | live[:, :-1]])
+        spread = middle(off)
+        unevenness = middle(np.abs(light[:, 1:] - light[:, :-1])[live[:, 1:] | live[:, :-1]])
         things = np.count_nonzero(off > THING * spread)
         self._shaded = self._shaded + 1 if things > CAPTION_SHARE * light.size or unevenness <= SMOOTH * spread else 0
         # A lit sleeper in a black and grainy room is most of its detail.

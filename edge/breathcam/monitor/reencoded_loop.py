@@ -84,7 +84,8 @@ class ReencodedLoopCheck:
         growth = (light[1:] - light[:-1]) / (light[1:] + light[:-1] + 1)
         rises = (ramps @ growth).reshape(-1, *self._grid.shape)
         # A change of light, even in bands, is the same on both diagonals of four tiles.
-        twists = np.diff(rises[:, 1:] - rises[:, :-1]).reshape(len(moments), -1)[:, self._corners]
+        down = rises[:, 1:] - rises[:, :-1]
+        twists = (down[..., 1:] - down[..., :-1]).reshape(len(moments), -1).take(self._corners, 1)
         ways = np.sign(twists) * (self._corners >= 0)
         patterns: Floats = ways / np.sqrt(np.abs(ways).sum(2, keepdims=True) + 2)  # one or two agree by chance
         return patterns.swapaxes(0, 1)
@@ -102,11 +103,11 @@ class ReencodedLoopCheck:
         seconds, known = self._lags / self._scale.hz, self._second - self._first
         if known < LATELY:
             return
-        whole = np.abs(likeness.mean(0))
-        usual = max(middle(whole[:, seconds <= horizon].ravel()) for horizon in (LATELY, known))
-        agreement = np.sort(likeness.mean(1), 0)[ZONES**2 // 2]
+        whole = np.abs(likeness.sum(0)) / ZONES**2
+        usual = max(middle(whole[:, :lags]) for lags in seconds.searchsorted((LATELY, known), "right"))
+        agreement = np.sort(likeness.sum(1), 0)[ZONES**2 // 2] / likeness.shape[1]
         due = np.where(self._loops, GOES_ON, STANDS_OUT)
         gain = np.minimum(agreement / max(usual, LEAST_USUAL) - due, MOST_GAIN) * (seconds >= SHORTEST)
-        self._evidence = np.clip(self._evidence + BATCH * gain, 0, ENOUGH)
+        self._evidence = np.minimum(np.maximum(self._evidence + BATCH * gain, 0), ENOUGH)
         self._loops = np.where(self._loops, self._evidence > 0, self._evidence == ENOUGH)
         self.looping = bool(self._loops.any())

@@ -52,8 +52,8 @@ class Watch:
     ) -> tuple[Evidence, Sighting | None]:
         """The evidence of a usable frame, and the chest whose rate is shown."""
         gate, guard, allowed = self._gate, self._guard, self._allowed
-        followed = len(guard.sightings)
-        upheaval = gate.feed(measurement, [sighting.place for sighting in guard.sightings], guard.sought, allowed)
+        places = [sighting.place for sighting in guard.sightings]
+        upheaval = gate.feed(measurement, places, guard.sought, allowed)
         if self._camera.turned(measurement, moving=gate.moving or was_blind) or was_blind:
             upheaval = Upheaval(allowed, allowed)  # the sleeper may now be anywhere
         elif measurement.changed is not None:
@@ -63,7 +63,7 @@ class Watch:
         if findings.restless is not None and not upheaval:
             upheaval = Upheaval(findings.restless, findings.restless)
         evidence = guard.see(findings.sightings, upheaval, fresh=measurement.fresh)
-        if len(guard.sightings) > followed:
+        if len(guarded := guard.sightings) > len(places):
             gate.settle()  # found again, so what still moves is not the sleeper
         # A sleeper's motion puts the alarm off for minutes. The camera's is no sign of life.
         shaking = self._mount.shaking(measurement) or gate.rocking.going_on
@@ -71,7 +71,7 @@ class Watch:
         self.chest_may_show = bool(findings.sightings) or findings.why is Why.TOO_FAINT
         # A movement may take seconds to prove itself a breath.
         self.still_for = min(self.still_for, evidence.still_for) if evidence.inhaling else evidence.still_for
-        return replace(evidence, moving=False) if shaking else evidence, next(iter(guard.sightings), None)
+        return replace(evidence, moving=False) if shaking else evidence, next(iter(guarded), None)
 
     def measure(self) -> tuple[float | None, float]:
         """The first chest's rate and its quality. There is none while any guarded chest has none."""

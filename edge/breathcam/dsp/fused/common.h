@@ -15,7 +15,8 @@
 #define INLINE static inline __attribute__((always_inline))
 
 /* The widest picture, since rows are kept on the stack. The others are as in pyramid.py. */
-enum { WIDEST = 4096, PIXEL_BITS = 16, LARGEST_STEP = 4 << PIXEL_BITS, RATIO_BITS = 26 };
+enum { WIDEST = 4096, WIDEST_UNCROPPED = WIDEST + 32 };
+enum { PIXEL_BITS = 16, LARGEST_STEP = 4 << PIXEL_BITS, RATIO_BITS = 26 };
 
 typedef struct {
     const uint8_t *pixels;
@@ -24,6 +25,15 @@ typedef struct {
 } Picture;
 
 INLINE int mirrored(int i, int count) { return i < 0 ? -i : i >= count ? 2 * count - 2 - i : i; }
+
+/* Asks for the rows that are read a little later. A new frame is not in the cache yet. */
+INLINE void prefetch_rows(const Picture *picture, int y, int count)
+{
+    enum { AHEAD = 8, CACHE_LINE_BYTES = 64 };
+    for (int row = y + AHEAD; row < y + AHEAD + count && row < picture->rows * picture->tile; row++)
+        for (int x = 0; x < picture->columns * picture->tile; x += CACHE_LINE_BYTES)
+            __builtin_prefetch(picture->pixels + row * picture->stride + x);
+}
 
 /* Two pixels as one number, which a vector parts far more cheaply than it shuffles bytes. */
 INLINE uint16_t pair(const uint8_t *row, int x)

@@ -11,6 +11,7 @@ INLINE void halve_picture(const Picture *picture, int16_t *half, int stride)
     const int height = picture->rows * picture->tile, width = picture->columns * picture->tile;
     uint16_t padded[2][WIDEST / 2 + 2 * PAD], *restrict even = padded[0] + PAD, *restrict odd = padded[1] + PAD;
     for (int y = 0; y < height / 2; y++) {
+        prefetch_rows(picture, 2 * y, 2);
         const uint8_t *r[5];
         for (int k = 0; k < 5; k++) r[k] = picture->pixels + mirrored(2 * y + k - 2, height) * picture->stride;
         for (int x = 0; x < width / 2; x++) {

@@ -1,6 +1,26 @@
-/* The thumbnail and the looks at it, as in the measuring package, with OpenCV's rounding. */
+/* row_scan.py; and the thumbnail and the looks at it, as in frame_difference.py, with OpenCV's rounding. */
 
-enum { SIDE = 4, CHANGED = 4, DETAIL_CONTRAST = 3 };
+enum { SIDE = 4, CHANGED = 4, DETAIL_CONTRAST = 3, FRESH_ROWS = 4, SHARP_ROWS = 8, APART = 2 };
+
+/* Renews the kept rows, and returns whether any differed. */
+FOR_EACH_PROCESSOR static int run_scan(const Picture *picture, uint8_t *kept, long long *squares)
+{
+    const int width = picture->columns;
+    int differs = 0;
+    for (int y = 0; y < picture->rows; y += FRESH_ROWS, kept += width) {
+        const uint8_t *row = picture->pixels + y * picture->stride;
+        differs = differs || memcmp(kept, row, width);
+        memcpy(kept, row, width);
+        if (y % SHARP_ROWS || y + APART >= picture->rows) continue;
+        int32_t across = 0, down = 0;
+        for (int x = 0; x < width - APART; x++) {
+            const int16_t right = row[x] - row[x + APART], below = row[x] - row[x + APART * picture->stride];
+            across += right * right, down += below * below;
+        }
+        *squares += across + down;
+    }
+    return differs;
+}
 
 INLINE void halve_rows(const uint8_t *a, const uint8_t *b, int width, uint8_t *restrict out)
 {

@@ -13,6 +13,7 @@ INLINE void sum_rows(const Picture *picture, int scale, int32_t *restrict rows, 
         uint16_t small[WIDEST], down[WIDEST];
         memset(down, 0, width * sizeof(uint16_t));
         for (int y = half * ROWS / 2; y < (half + 1) * ROWS / 2; y++) {
+            prefetch_rows(picture, y * scale, scale);
             const uint8_t *a = picture->pixels + y * scale * picture->stride, *b = a + (scale - 1) * picture->stride;
             for (int x = 0; x < width; x++) {
                 small[x] = scale == 1 ? a[x]

@@ -100,12 +100,12 @@ class History:
         values, before = self._input[:-1], self._light_before
         if self._compiled:
             parts = [np.ascontiguousarray(part, np.int32) for part in (new.steps, new.light, new.shake, new.chance)]
-            self._compiled.history_columns(*parts, before, values)
+            all_light = self._compiled.history_columns(*parts, before, values)
         else:
             light = (new.light - before << PIXEL_BITS + 1) // np.maximum(new.light + before + 1, 1)
             np.concatenate([new.steps.ravel(), light, new.shake, np.square(new.chance, dtype=np.int64)], out=values)
-            before[:] = new.light
+            before[:], all_light = new.light, int(new.light.sum(dtype=np.int64))
         # Contrast grows with the light, and that is no change of focus.
-        sharpness = new.sharpness / (abs(int(before.sum())) + 1) ** 2
+        sharpness = new.sharpness / (abs(all_light) + 1) ** 2
         ratio = sharpness / self._sharpness_before if sharpness > 0 and self._sharpness_before > 0 else 1
         self._input[-1], self._sharpness_before = round(log(ratio) * (1 << PIXEL_BITS)), sharpness
