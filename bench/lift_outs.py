@@ -21,7 +21,9 @@ from breathcam.monitor.lines import ALARMING
 from breathcam.sources.simulator import Bedding, Blanket, Effect, Hands, Lift, Pan, Pause, Pose, Relight, Roll, Scene
 
 LIFTS = ("asleep", "crying", "lamp")
-STAYS = ("tuck", "blanket", "roll to the edge", "crawl out of view", "lamp", "bump", "away too soon", "small")
+STAYS = ("tuck", "blanket", "flat", "roll to the edge", "crawl out of view", "lamp", "bump", "away too soon", "small")
+# The range of a cover's grey, and of its shading. The sheet's grey is 150.
+COVERS = {"blanket": ((120, 180), (0.03, 0.2)), "flat": ((145, 155), (0, 0.03))}
 # Seconds: of teaching in each light, of sleep before anything happens, and after that until an alarm is overdue.
 TEACHING, SLEEP, AFTERWARDS = 11, 24, 38
 FEED, NAP = 55, 50
@@ -100,9 +102,9 @@ def stay(room: Room, kind: str) -> Scene:
         case "crawl out of view":  # unaided, at any pace, and half the time after kicking on the spot
             roll, effects = replace(roll, at=at + 6, seconds=rng.uniform(4, 16)), []
             kicks = (Roll(at, 8, 0, 0, 15),) * (rng.random() < 0.5)
-        case "blanket":  # of any grey from 20% darker than the sheet to 20% lighter
-            radius, grey, shading = rng.uniform((0.45 * pose.scale, 120, 0.03), (0.55 * pose.scale, 180, 0.2))
-            effects.insert(0, Blanket(at + 2, pose.x + roll.dx, pose.y + roll.dy, radius, grey, shading))
+        case "blanket" | "flat":
+            radius, grey, shading = (rng.uniform(*span) for span in ((0.45, 0.55), *COVERS[kind]))
+            effects.insert(0, Blanket(at + 2, pose.x + roll.dx, pose.y + roll.dy, radius * pose.scale, grey, shading))
         case "lamp":
             lamp = replace(lamp, at=at + rng.uniform(-3, 6))
         case "bump":

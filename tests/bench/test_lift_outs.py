@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bench.lift_outs import STAYS, Room, lift_out, stay
+from bench.lift_outs import COVERS, STAYS, Room, lift_out, stay
 
 
 def last_picture(scene):
@@ -25,5 +25,5 @@ def test_after_a_lift_out_the_bed_is_empty():
 def test_a_sleeper_who_stays_breathes_no_more(kind):
     scene = stay(Room.drawn(1), kind)
     assert scene.breaths.max() < scene.seconds - 35
-    if kind != "blanket":
+    if kind not in COVERS:
         assert sleeper_shows(scene) == (kind != "crawl out of view")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from breathcam.dsp.arrays import TINY, Floats
+from breathcam.dsp.arrays import TINY, Floats, edge_agreement
 from breathcam.dsp.tiles import Mask
 from breathcam.measuring.measurement import Measurement
 
@@ -15,8 +15,13 @@ STEPS, FLOOR = 100, 0.5
 # A difference from the light's even slope over the picture, beyond which a tile has little say in that slope.
 OUTLIER = 0.03
 FITS = 5
+# The weight of a difference over a square of so many tiles a side. The small square makes a small sleeper count like a
+# large one. The large square finds a cover of nearly the sheet's shade, which is wider than a crease.
+SQUARES = {2: 1, 6: 1 / 0.6}
 # Where half the tiles differ by more than this, creases add to the worst difference, so that is discounted a little.
 CREASED, MOST_DISCOUNT = 0.011, 1.2
+# The edges of two looks agree this far in any light, but not once the camera has turned.
+SAME_VIEW = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,20 +43,19 @@ class Look:
         return self.rows, self.columns
 
     def difference(self, other: "Look", where: Mask) -> float:
-        """The RMS over the 2 by 2 tiles that differ most, so that a small sleeper counts like a large one."""
+        """The RMS over the square of tiles that differs most."""
         if other.shape != self.shape:
             return np.inf
         change = _without_slope(self._logs() - other._logs())
-        worst = cv2.blur(np.square(change) * where.reshape(self.shape), (2, 2), borderType=cv2.BORDER_CONSTANT).max()
-        return float(np.sqrt(worst) / np.clip(np.median(np.abs(change)) / CREASED, 1, MOST_DISCOUNT))
+        squared = np.square(change) * where.reshape(self.shape)
+        worst = max(
+            weight * np.sqrt(cv2.blur(squared, (side, side), borderType=cv2.BORDER_CONSTANT).max())
+            for side, weight in SQUARES.items()
+        )
+        return float(worst / np.clip(np.median(np.abs(change)) / CREASED, 1, MOST_DISCOUNT))
 
     def same_view(self, other: "Look") -> bool:
-        """Most edges that both show slope the same way, as they do in another light, but not once the camera turns."""
-        if other.shape != self.shape:
-            return False
-        ours, theirs = (np.append(np.diff(logs, axis=0), np.diff(logs)) for logs in (self._logs(), other._logs()))
-        shared = np.minimum(np.abs(ours), np.abs(theirs))
-        return bool(shared[ours * theirs > 0].sum() > 3 * shared[ours * theirs < 0].sum())
+        return other.shape == self.shape and edge_agreement(self._logs(), other._logs()) > SAME_VIEW
 
     def _logs(self) -> Floats:
         return np.frombuffer(self.tiles, np.uint8).reshape(self.shape) / np.float32(STEPS)

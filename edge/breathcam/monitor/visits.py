@@ -78,12 +78,10 @@ class Visits:
         arriving = moved & self._edge & ~grid.around(sleeper, STRIDE_TILES)
         self._extents.append(int(np.count_nonzero(sleeper)))
         visitor = self._visitor if t - self._visitor_at <= LINGER_SECONDS else self._nowhere
-        spreading = self._own_looks < OWN_LOOKS or self._extents[-1] - self._extents[0] >= BODY_TILES
-        if self._own_looks and spreading and not visitor.any():
-            sleeper = self._sleeper = sleeper | arriving  # one who is on the move may show a limb anywhere
+        reach_known = self._own_looks >= OWN_LOOKS and self._extents[-1] - self._extents[0] < BODY_TILES
+        if near.any() and not reach_known and not visitor.any():  # so a limb may show anywhere
+            sleeper = self._sleeper = sleeper | arriving
             arriving = self._nowhere
-        elif self._own_looks < OWN_LOOKS and (moved & sleeper).any():  # how far the body reaches is not known yet
-            arriving &= ~near
         coming = grid.joined_to(visitor | arriving, joined) & moved
         if coming.any():
             self._visitor, self._visitor_at = visitor | coming, t
