@@ -148,6 +148,12 @@ def test_less_passes_for_a_crease_where_the_sleeper_hardly_stands_out():
         assert cot.heard() == [event]
 
 
+def test_a_cover_of_nearly_the_sheets_shade_is_too_wide_for_a_crease():
+    cot = Cot().put(patch(7, 10, 3, 3))
+    cot.contrast = 0.94
+    assert cot.heard() == ["signal_lost"]
+
+
 def test_a_sleeper_who_does_not_show_in_the_look_is_never_taken_for_gone():
     cot = Cot(contrast=0.99)
     assert cot.bed.looks == ()
@@ -196,7 +202,7 @@ def test_a_breath_that_is_confirmed_late_does_not_make_the_sleeper_a_visitor():
 
 def test_arms_that_show_only_at_the_bars_can_lift_the_sleeper_out():
     cot, bars = Cot(), patch(0, 10, 0, 1)
-    cot.lie(3, bars | BODY)
+    cot.lie(1 / FPS, bars).lie(3, bars | BODY)
     for row in (6, 5, 4, 3, 2, 1):
         cot.lie(1 / FPS, bars | patch(row, 10))
     cot.body = NOWHERE
@@ -230,7 +236,8 @@ def test_away_teaches_nothing_until_someone_has_come(light, rolled):
 
 def test_away_over_a_still_sleeper_is_unguarded_and_is_believed_the_second_time():
     cot = Cot(taught=False)
-    assert cot.command("away").heard(125) == ["unguarded"]
+    assert {cot.command("away").lie(seconds).table.bed for seconds in (0, 0.2, 0.2, 1, 1)} == {"unknown"}
+    assert cot.heard(125) == ["unguarded"]
     assert len(cot.command("away").lie(10).bed.looks) == 1
 
 

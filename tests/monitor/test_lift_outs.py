@@ -8,7 +8,8 @@ import pytest
 from breathcam.blackbox import file
 from breathcam.blackbox.replay import Replay
 from breathcam.frame import Region
-from breathcam.monitor import Command, Event, Reading
+from breathcam.monitor import Command, Event, Monitor, Reading, Settings
+from breathcam.monitor import Pause as PauseLine
 from breathcam.sources.simulator import Hands, Lift, Pause, Pose, Relight, Scene
 from tests.support.recording import Room
 
@@ -58,6 +59,21 @@ def test_a_parent_who_breathes_in_view_does_not_answer_an_acknowledged_alarm(tmp
     room = play(Room(tmp_path), child, acknowledge=75)
     assert events(room.lines) == ["signal_found", "apnea_start", "apnea_end", "acknowledged", "signal_lost"]
     room.close()
+
+
+@pytest.mark.parametrize(
+    "after",
+    [{"pauses": (Pause(20, 35),)}, {"pauses": (Pause(20, 99),), "effects": (Lift(Hands(52)),)}],
+    ids=["breathes again", "is lifted out"],
+)
+def test_away_over_a_still_sleeper_ends_the_alarm_but_not_the_pause(after):
+    monitor, lines, beds = Monitor(Settings()), [], set()
+    for frame in replace(NIGHT, seconds=75, **after).frames():
+        lines += monitor.feed(frame) + (monitor.command(Command.AWAY) if frame.t == 45 else [])
+        beds |= {monitor.bed} if 45 <= frame.t < 54 else set()
+    assert events(lines)[:3] == ["signal_found", "apnea_start", "apnea_end"]
+    assert [line.seconds for line in lines if isinstance(line, PauseLine)] == [pytest.approx(35, abs=3)]
+    assert (beds, monitor.bed) == ({"unknown"}, "empty" if "effects" in after else "occupied")
 
 
 def test_a_black_box_with_a_teaching_in_it_says_exactly_the_same(tmp_path):

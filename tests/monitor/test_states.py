@@ -209,6 +209,15 @@ def test_away_ends_a_pause_and_it_arms_again_by_itself(night):
     assert night.table.bed == "occupied"
 
 
+def test_an_empty_bed_that_cannot_be_seen_is_unguarded_once_unless_the_parent_says_that_it_is_empty():
+    night = Night()
+    night.step("away"), night.step("dark", 100), night.step("still", 100)
+    assert night.table.bed == "empty"
+    assert night.step("dark", 400) == [(208, "camera_fault", "dark"), (328, "unguarded", None)]
+    assert (night.table.bed, night.table.alarm) == ("unknown", False)
+    assert (night.step("away") + night.step("dark", 400), night.table.bed) == ([], "empty")
+
+
 def test_commands_without_a_row_do_nothing(night):
     assert night.step("acknowledge") + night.step("resume") == []
     assert night.now == ("breathing", True, False)

@@ -3,6 +3,7 @@
 An empty bed silences what would have been an alarm, so every doubt counts against it.
 """
 
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -56,7 +57,7 @@ class BedWatch:
     def release(self) -> None:
         """Nobody is guarded any more."""
         self._visits.forget()
-        self._told_at, self._crossed, self._signs = None, False, BedSigns()
+        self._told_at, self._crossed, self._signs = None, False, BedSigns(as_before=self._signs.as_before)
 
     def teach(self, t: float) -> None:
         """The parent says that the bed is empty."""
@@ -86,13 +87,15 @@ class BedWatch:
             self._note_breathing(measurement, guarded, calm_for)
         elif t - max(self._latest_at, self._gap_at) >= (LOOK_SECONDS if calm else RESTLESS_LOOK_SECONDS):
             filled = self._examine(Look.of(measurement), calm_for, empty=empty)
-        return BedSigns(calm, visits.attended, self._signs.taken, self._signs.empty and calm and not chest, filled)
+        looks_empty = self._signs.empty and calm and not chest
+        return replace(self._signs, calm=calm, attended=visits.attended, empty=looks_empty, filled=filled)
 
     def _note_breathing(self, measurement: Measurement, chests: list[Sighting], calm_for: float) -> None:
         t, last_breath = measurement.t, min(chest.last_breath for chest in chests)
         if last_breath <= self._last_breath:
             return
-        self._last_breath, self._told_at, self._crossed, self._signs = last_breath, None, False, BedSigns()
+        self._last_breath, self._told_at, self._crossed = last_breath, None, False
+        self._signs = BedSigns(as_before=True)
         self._visits.note_breath(t, np.any([chest.place for chest in chests], 0))
         if self._taught_at > self._disturbed_at:  # the sleeper was there all along, whatever the light has done since
             self.looks, self._taught_at = self.looks[1:], -inf
@@ -114,6 +117,7 @@ class BedWatch:
             self._set_tolerance()
         elif self._told_at is not None and not as_before:
             if min(calm_for, t - self._told_at) < TEACH_AFTER:
+                self._signs = BedSigns()
                 return False
             self._forget_like(look)
             self.looks, self._taught_at, self._told_at = (look, *self.looks)[:MOST_LOOKS], t, None
@@ -123,7 +127,8 @@ class BedWatch:
         looks_empty = not as_before and self._is_taught(look, self._watched | margin if taken else self._watched)
         disturbed = (self._disturbed_at if empty else self._visited_at) > self._latest_at
         changed = disturbed and not (self._latest and self._alike(look, self._latest))
-        self._signs, self._latest, self._latest_at = BedSigns(taken=taken, empty=looks_empty), look, t
+        self._signs = BedSigns(as_before=as_before, taken=taken, empty=looks_empty)
+        self._latest, self._latest_at = look, t
         return not looks_empty and (changed or (empty and as_before))
 
     def _is_taught(self, look: Look, where: Mask) -> bool:

@@ -32,6 +32,7 @@ class Monitor:
         self._bed = BedWatch(settings, saved.looks)
         self._pauses = PauseFinder(self.apnea_seconds)
         self._watch: Watch | None = None
+        self._pause_open = False  # it has disarmed over a chest that lies still, and follows that until the pause ends
         self._liveness: Liveness | None = None
         self._measurer: Measurer | None = None
         self._shape: tuple[int, ...] = ()  # of the frames that it measures; several have the same grid
@@ -61,6 +62,11 @@ class Monitor:
     @property
     def alarm(self) -> bool:
         return self._table.alarm
+
+    @property
+    def acknowledged(self) -> bool:
+        """An alarm is silenced, and comes again unless breathing or someone at the bed is seen."""
+        return self._table.acknowledged
 
     @property
     def bed(self) -> Bed:
@@ -112,13 +118,13 @@ class Monitor:
         lines: list[Line] = [*self._table.command(command)]
         if self.state is State.PAUSED or (was_guarding and not self._table.guarding):
             self._release()
-            self._measurer = None
+            self._measurer = self._measurer if self._watch else None
         if command is Command.AWAY:
             self._bed.teach(self._t)
         return lines
 
     def inherit(self, saved: Saved) -> list[Line]:
-        """Be armed or alarmed if `saved` was, for a start whose own saved state is in doubt. Nothing is turned off."""
+        """Guard or ring if `saved` did, for a start whose own saved state is in doubt. Nothing is turned off."""
         return [*self._table.inherit(saved)]
 
     def set_regions(self, roi: Region | None, ignore: tuple[Region, ...]) -> None:
@@ -181,13 +187,20 @@ class Monitor:
         lines: list[Line] = [*table.see(self._t, evidence, signs), *self._pauses.see(self._t, shown)]
         if was_guarding and not table.guarding:
             self._release()
+        elif table.armed:
+            self._pause_open = False
+        elif self._pause_open and (evidence.missing or not (signs.calm and signs.as_before)):
+            self._watch, self._pause_open = None, False
         if shown and self.state is State.BREATHING:
             lines += [Breath(round(t, 2)) for t in shown.breaths]
         return lines
 
     def _release(self) -> None:
-        self._watch = None  # the next sleeper may lie anywhere
         self._bed.release()
+        still_for = self._watch.still_for if self._watch and self.sees else 0
+        self._pause_open = still_for >= self.apnea_seconds
+        if not self._pause_open:
+            self._watch = None  # the next sleeper may lie anywhere
 
     def _pass_seconds_before(self, t: float) -> list[Line]:
         lines: list[Line] = []

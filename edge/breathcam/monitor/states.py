@@ -1,7 +1,7 @@
 """The state table: every change of state, of `armed` and of the alarm is made here."""
 
 from dataclasses import dataclass
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from math import inf
 
 from breathcam.monitor.lines import Bed, Event, EventKind, State
@@ -26,6 +26,17 @@ class Command(StrEnum):
     TEST = "test"
 
 
+class _Mode(Enum):
+    """What it takes the bed to hold, and so what it owes the parent."""
+
+    UNKNOWN = auto()
+    EMPTY = auto()
+    EXPECTING = auto()  # someone may be there: it finds their breathing, or says `unguarded`
+    ACKNOWLEDGED = auto()  # not armed, but the alarm comes again if nobody comes
+    ARMED = auto()
+    ALARM = auto()
+
+
 @dataclass(frozen=True, slots=True)
 class Evidence:
     """What one usable frame showed."""
@@ -45,6 +56,7 @@ class BedSigns:
 
     calm: bool = True
     attended: bool = False  # someone has come to it, and moves there
+    as_before: bool = False  # when last seen calm it looked as it did with the sleeper in it, or nobody had come
     taken: bool = False  # since the last breath motion has crossed its edge, and it looks otherwise than before
     empty: bool = False  # it looks like a taught empty bed, and no chest shows
     filled: bool = False  # someone may just have been put there
@@ -56,16 +68,11 @@ class StateTable:
     def __init__(self, timing: Timing, apnea_seconds: float, saved: Saved) -> None:
         self._timing = timing
         self._apnea_seconds = apnea_seconds
-        self.armed = (saved.armed or saved.alarm) and not saved.paused
-        self.alarm = saved.alarm and not saved.paused
+        self._mode, self._waited = _mode_of(saved), saved.waited_for
         self.state = State.PAUSED if saved.paused else self._looking()
-        idle = not (self.armed or saved.paused)
-        self._empty, self._acknowledged, self._expected = (
-            idle and flag for flag in (saved.empty, saved.acknowledged, saved.expected)
-        )
-        self._waited = saved.waited_for if self._acknowledged or self._expected else 0
-        self._came = self._taken = False  # someone to the bed since the alarm began; and see `BedSigns`
+        self._signs, self._came = BedSigns(), False  # someone to the bed, since the alarm began
         self._last_moved, self._lost_for = -inf, ""
+        self._blind_since = inf  # unless the parent has said since that the bed is empty
         self._t = 0.0
         self._entered = -saved.paused_for if saved.paused else 0.0
         self._last_breath = self._apnea_since = -saved.breathless_for
@@ -77,13 +84,25 @@ class StateTable:
             self._say(EventKind.APNEA_END, "camera_fault", timed=True)
 
     @property
+    def armed(self) -> bool:
+        return self._mode in (_Mode.ARMED, _Mode.ALARM)
+
+    @property
+    def alarm(self) -> bool:
+        return self._mode is _Mode.ALARM
+
+    @property
+    def acknowledged(self) -> bool:
+        return self._mode is _Mode.ACKNOWLEDGED
+
+    @property
     def guarding(self) -> bool:
         """An alarm can come for the sleeper who was last seen."""
-        return self.armed or self._acknowledged
+        return self.armed or self.acknowledged
 
     @property
     def bed(self) -> Bed:
-        return Bed.OCCUPIED if self.guarding else Bed.EMPTY if self._empty else Bed.UNKNOWN
+        return Bed.OCCUPIED if self.guarding else Bed.EMPTY if self._mode is _Mode.EMPTY else Bed.UNKNOWN
 
     @property
     def saved(self) -> Saved:
@@ -96,9 +115,9 @@ class StateTable:
             paused=paused,
             paused_for=self._t - self._entered if paused and self._timing.pause_seconds else 0,
             breathless_for=min(self._t - self._last_breath, self._timing.restless_seconds) if counting else 0,
-            empty=self._empty,
-            acknowledged=self._acknowledged,
-            expected=self._expected,
+            empty=self._mode is _Mode.EMPTY,
+            acknowledged=self.acknowledged,
+            expected=self._mode is _Mode.EXPECTING,
             waited_for=self._waited,
         )
 
@@ -146,70 +165,80 @@ class StateTable:
         elif self.state not in (State.PAUSED, State.BLIND) and t - self._last_picture >= self._timing.blind_seconds:
             self._enter(State.BLIND, apnea_ends_by="camera_fault")
             self._say(EventKind.CAMERA_FAULT, fault)
+            self._signs, self._blind_since = BedSigns(), t
         return self._after_time_limits()
 
     def command(self, command: Command) -> list[Event]:
         match command:
             case Command.PAUSE if self.state is not State.PAUSED:
-                self._disarm()
                 self._enter(State.PAUSED, apnea_ends_by="user")
+                self._set(_Mode.UNKNOWN)
+                self._signs = BedSigns()
             case Command.RESUME if self.state is State.PAUSED:
                 self._enter(State.SEARCHING)
             case Command.ACKNOWLEDGE if self.alarm:
-                came = self._came or self._taken
+                came = self._came or self._signs.taken
                 self._enter(State.BLIND if self.state is State.BLIND else State.SEARCHING, apnea_ends_by="user")
-                self._disarm(expected=came, acknowledged=not came)
+                self._set(_Mode.EXPECTING if came else _Mode.ACKNOWLEDGED)
                 self._say(EventKind.ACKNOWLEDGED)
             case Command.AWAY:
                 self._enter(State.BLIND if self.state is State.BLIND else State.SEARCHING, apnea_ends_by="user")
-                self._disarm(empty=True)
+                self._set(_Mode.EXPECTING if self._signs.as_before else _Mode.EMPTY)
+                self._blind_since = inf
             case Command.TEST:
                 self._say(EventKind.TEST)
         return self._after_time_limits()
 
     def inherit(self, saved: Saved) -> list[Event]:
         """Take the graver of the present and another account of what was before the start."""
-        if saved.armed and self.state not in (State.PAUSED, State.BREATHING):
+        if self.state in (State.PAUSED, State.BREATHING):
+            return []
+        if saved.armed:
             if saved.apnea and not self.alarm:
                 self._say(EventKind.APNEA_END, "camera_fault", timed=True)
             if not self.armed:
                 self._last_breath = self._t
-            self._arm(alarm=self.alarm or saved.alarm or self.state is State.BLIND)
+            self._set(_Mode.ALARM if self.alarm or saved.alarm or self.state is State.BLIND else _Mode.ARMED)
             if self.state is State.SEARCHING:
                 self._enter(State.REACQUIRING)
+        elif saved.acknowledged and not self.guarding:
+            self._set(_Mode.ACKNOWLEDGED)
         return self._after_time_limits()
 
     def _see_bed(self, bed: BedSigns) -> None:
-        self._came, self._taken = self.alarm and (self._came or bed.attended), bed.taken
+        self._signs, self._came = bed, self.alarm and (self._came or bed.attended)
         searched = self._t - self._entered >= EMPTY_AFTER * self._timing.reacquire_seconds
         match self.state:
             case State.REACQUIRING if bed.taken and bed.empty and searched and not self.alarm:
                 self._enter(State.SEARCHING)
-                self._disarm(empty=True)
+                self._set(_Mode.EMPTY)
                 self._say(EventKind.BED_EMPTY)
-            case State.SEARCHING if self._acknowledged:
+            case State.SEARCHING if self.acknowledged:
                 if bed.attended or bed.taken:
-                    self._disarm(expected=True)
+                    self._set(_Mode.EXPECTING)
             case State.SEARCHING if bed.empty:
-                self._disarm(empty=True)
-            case State.SEARCHING if bed.filled and not self._expected:
-                self._disarm(expected=True)
+                self._set(_Mode.EMPTY)
+            case State.SEARCHING if bed.filled and self._mode is not _Mode.EXPECTING:
+                self._set(_Mode.EXPECTING)
 
     def _after_time_limits(self) -> list[Event]:
         timing, spent = self._timing, self._t - self._entered
         restless = self._t - self._last_breath >= timing.restless_seconds
         moved_lately = self._t - self._last_moved < timing.reacquire_seconds
-        unattended = self._acknowledged and self._waited >= ACKNOWLEDGED_SECONDS
+        unattended = self.acknowledged and self._waited >= ACKNOWLEDGED_SECONDS
+        unfound = self._mode is _Mode.EXPECTING and self._waited >= UNGUARDED_SECONDS
+        # Anyone may be put into an empty bed while it cannot be seen.
+        unseen = self._mode is _Mode.EMPTY and self._t - self._blind_since >= UNGUARDED_SECONDS
         match self.state:
             case State.SEARCHING if unattended and moved_lately:
                 self._last_breath = self._t - ACKNOWLEDGED_SECONDS  # the restless time starts afresh
-                self._arm(alarm=False)
+                self._set(_Mode.ARMED)
                 self._enter(State.MOTION)
             case State.SEARCHING | State.BLIND if unattended:
-                self._arm(alarm=True)
+                self._set(_Mode.ALARM)
                 self._lose("still", State.BLIND if self.state is State.BLIND else State.LOST)
-            case State.SEARCHING | State.BLIND if self._expected and self._waited >= UNGUARDED_SECONDS:
-                self._disarm()
+            case State.SEARCHING | State.BLIND if unfound or (unseen and self.state is State.BLIND):
+                self._set(_Mode.UNKNOWN)
                 self._say(EventKind.UNGUARDED)
             case State.PAUSED if 0 < timing.pause_seconds <= spent:
                 self._enter(State.SEARCHING)
@@ -230,17 +259,12 @@ class StateTable:
         self._say(EventKind.SIGNAL_LOST, reason)
 
     def _pass_time(self, t: float, *, calm: bool = True) -> None:
-        if self._acknowledged or self._expected:
-            self._waited += (t - self._t) * (1 if calm or self._acknowledged else MOTION_COUNTS)
+        if self._mode in (_Mode.ACKNOWLEDGED, _Mode.EXPECTING):
+            self._waited += (t - self._t) * (1 if calm or self.acknowledged else MOTION_COUNTS)
         self._t = t
 
-    def _arm(self, *, alarm: bool) -> None:
-        self._disarm()
-        self.armed, self.alarm = True, alarm
-
-    def _disarm(self, *, empty: bool = False, acknowledged: bool = False, expected: bool = False) -> None:
-        self.armed = self.alarm = self._came = False
-        self._empty, self._acknowledged, self._expected, self._waited = empty, acknowledged, expected, 0
+    def _set(self, mode: _Mode) -> None:
+        self._mode, self._waited, self._came = mode, 0, False
 
     def _looking(self) -> State:
         return State.REACQUIRING if self.armed else State.SEARCHING
@@ -250,13 +274,24 @@ class StateTable:
             self._say(EventKind.APNEA_END, apnea_ends_by, timed=True)
         if self.state is State.PAUSED:
             self._last_picture = self._t  # the camera gets its full time to open
-            self._disarm(expected=True)  # and anyone may have been put to bed meanwhile
+            self._set(_Mode.EXPECTING)  # and anyone may have been put to bed meanwhile
         self.state, self._entered = state, self._t
         if state is State.BREATHING:
-            self._arm(alarm=False)
-        elif state in (State.APNEA, State.LOST, State.BLIND):
-            self.alarm = self.armed
+            self._set(_Mode.ARMED)
+        elif state in (State.APNEA, State.LOST, State.BLIND) and self.armed:
+            self._mode = _Mode.ALARM
 
     def _say(self, kind: EventKind, reason: str | None = None, *, timed: bool = False) -> None:
         seconds = round(self._t - self._apnea_since, 1) if timed else None
         self._events.append(Event(round(self._t, 1), kind, reason, seconds))
+
+
+def _mode_of(saved: Saved) -> _Mode:
+    gravest_first = {
+        _Mode.ALARM: saved.alarm,
+        _Mode.ARMED: saved.armed,
+        _Mode.ACKNOWLEDGED: saved.acknowledged,
+        _Mode.EXPECTING: saved.expected,
+        _Mode.EMPTY: saved.empty,
+    }
+    return next((mode for mode, holds in gravest_first.items() if holds and not saved.paused), _Mode.UNKNOWN)
