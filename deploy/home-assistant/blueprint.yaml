@@ -1,7 +1,7 @@
 blueprint:
   name: breathcam alarms
   description: >-
-    Rings your phones when a breathcam monitor raises its alarm, or goes offline while it is armed.
+    Rings your phones when a breathcam monitor raises its alarm, or goes offline while it guards someone.
     It also tells you when someone may lie unguarded, passes on rate alerts, and can send the night's summary.
     Press the monitor's Test button afterwards, with the phones on silent. breathcam is not a medical device.
   domain: automation
@@ -83,6 +83,7 @@ mode: parallel
 max: 200
 
 trigger_variables:
+  state_sensor: !input state_sensor
   armed_sensor: !input armed_sensor
 
 # Alarms come from the retained cause, which is always the present. Events may be old: they ring only for a test,
@@ -113,6 +114,12 @@ triggers:
     entity_id: !input state_sensor
     to: unavailable
     for: { seconds: !input offline_seconds }
+  # An acknowledged alarm may still come again, so the monitor must not vanish then either, although it is not armed.
+  - id: acknowledged
+    trigger: template
+    value_template: >-
+      {{ is_state(armed_sensor, 'off') and has_value(state_sensor)
+         and device_entities(device_id(armed_sensor) or '') | select('is_state', 'occupied') | list | count > 0 }}
   - id: event
     trigger: state
     entity_id: !input event_entity
@@ -191,6 +198,7 @@ variables:
   armed_sensor: !input armed_sensor
   summary_sensor: !input summary_sensor
   phones: !input phones
+  offline_seconds: !input offline_seconds
   rearm_minutes: !input rearm_minutes
   monitor: "{{ device_id(armed_sensor) }}"
   acknowledge_action: "BREATHCAM_ACKNOWLEDGE_{{ monitor }}"
@@ -259,7 +267,7 @@ variables:
       {{ {acknowledge_action: 'acknowledge', away_action: 'away'}.get(trigger.event.data.get('action'), '') }}
     {%- elif trigger.id == 'phone' -%}
       {{ trigger.event.data.news if trigger.event.data.get('automation') == this.entity_id else '' }}
-    {%- elif trigger.id == 'offline' or (trigger.id == 'expired' and is_state(armed_sensor, 'on')) -%}
+    {%- elif trigger.id in ['offline', 'acknowledged'] or (trigger.id == 'expired' and is_state(armed_sensor, 'on')) -%}
       offline
     {%- elif trigger.id == 'bedtime' and (not is_state(armed_sensor, 'on') or not has_value(state_sensor)) -%}
       unarmed
@@ -357,6 +365,24 @@ actions:
       - if: "{{ not is_state(cause_sensor, 'none') }}"
         then:
           - stop: The monitor was out of reach, and its alarm is still on.
+  - if: "{{ trigger.id == 'acknowledged' }}"
+    then:
+      - variables:
+          bed: "{{ device_entities(monitor) | select('is_state', 'occupied') | first | default('') }}"
+      - wait_template: >-
+          {{ not has_value(state_sensor) or is_state(armed_sensor, 'on') or states(bed) in ['empty', 'unknown'] }}
+      - wait_template: "{{ has_value(state_sensor) }}"
+        timeout: { seconds: "{{ offline_seconds }}" }
+      - if: "{{ wait.completed }}"
+        then:
+          - stop: The monitor is there.
+  - if: "{{ news == 'armed' }}"
+    then:
+      - wait_template: "{{ is_state(state_sensor, 'breathing') }}"
+        timeout: 5
+      - if: "{{ not wait.completed }}"
+        then:
+          - stop: An acknowledged alarm has come again, and no breathing was found.
   - if: "{{ news == 'not_rearmed' }}"
     then:
       - wait_template: >-

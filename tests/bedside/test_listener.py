@@ -1,5 +1,6 @@
 """The bedside unit on a real broker, with gpiozero's mock pins."""
 
+import logging
 import threading
 import time
 from contextlib import contextmanager
@@ -13,7 +14,8 @@ from breathcam.bedside import room
 from breathcam.bedside.listener import Listener
 from breathcam.cli.main import main
 from breathcam.config.schema import Config, ListenConfig, MqttConfig, SounderConfig
-from breathcam.monitor import Command
+from breathcam.hub.topics import Status
+from breathcam.monitor import Bed, Command
 from tests.support.broker import wait_until
 from tests.support.link import APNEA, BREATHING, READING, running
 from tests.support.relay import Relay
@@ -67,15 +69,28 @@ def test_another_rooms_alarm_does_not_sound(broker, subscriber, pins):
         assert beeps(pins) == 0
 
 
-@pytest.mark.parametrize("death", ["power cut", "broker"])
-def test_it_sounds_when_an_armed_monitor_falls_silent(broker, pins, monkeypatch, death):
+def test_a_test_sounds_and_is_logged_whatever_came_before(broker, subscriber, pins, caplog):
+    caplog.set_level(logging.INFO)
+    subscriber.publish("breathcam/hall/alarm_cause", "none", retain=True)
+    with listening(broker, "hall") as listener:
+        wait_until(lambda: listener._status_line() == "hall: not armed")  # it subscribes to events before that
+        for text in ("", "[]", "1", '{"event": []}', '{"event": "new"}', '{"event": "test"}'):
+            subscriber.publish("breathcam/hall/event", text)
+        wait_until(lambda: beeps(pins))
+    assert [line for line in caplog.messages if "event" in line] == ["hall: event test"]
+
+
+@pytest.mark.parametrize(
+    ("death", "status"), [("power cut", BREATHING), ("broker", BREATHING), ("power cut", Status(bed=Bed.OCCUPIED))]
+)
+def test_it_sounds_when_a_guarding_monitor_falls_silent(broker, pins, monkeypatch, death, status):
     wire = Relay(broker.port)
     with (
         listening(broker) as listener,
-        running(replace(broker.address, port=wire.port), status=BREATHING) as (_, mailbox),
+        running(replace(broker.address, port=wire.port), status=status) as (_, mailbox),
         wire,
     ):
-        keep_reading(mailbox, lambda: listener._status_line() == "nursery: armed")
+        keep_reading(mailbox, lambda: listener._status_line().endswith("armed"))
         settled = time.monotonic() + 4
         keep_reading(mailbox, lambda: time.monotonic() > settled - 3.5)
         monkeypatch.setattr(room, "SILENT_SECONDS", 3)

@@ -35,6 +35,15 @@ def test_twenty_seconds_of_silence(armed, connected, tune):
     assert tunes(room_that_said(armed), 119, 120, connected=connected) == [None, tune]
 
 
+@pytest.mark.parametrize(("bed", "tune"), [("occupied", ALARM), ("unknown", None), ("empty", None)])
+def test_a_monitor_that_dies_while_an_acknowledged_alarm_may_come_again(bed, tune):
+    room = room_that_said(cause="apnea")
+    room.hush(101, connected=True)
+    for topic, text in (("alarm_cause", "none"), ("armed", "OFF"), ("bed", bed), ("reading", "{}")):
+        room.hear(topic, text, 102)
+    assert tunes(room, 121, 122) == [None, tune]
+
+
 def test_a_room_that_was_never_heard_of():
     assert tunes(Room(0), 19, 20, 1000) == [None, GENTLE, GENTLE]
     assert tunes(Room(0), 19, 20, 90, connected=False) == [None, GENTLE, ALARM]
@@ -69,13 +78,13 @@ def test_the_button_silences_one_trouble_and_not_the_next():
 
 def test_a_test_and_unguarded_sound_for_a_while():
     room = room_that_said("OFF")
-    room.hear("event", '{"event": "unguarded"}', 100)
-    room.hear("event", '{"event": "test"}', 100)
+    room.events.note("unguarded", 100)
+    room.events.note("test", 100)
     assert tunes(room, 102, 104, 161) == [ALARM, GENTLE, None]
 
 
 @settings(derandomize=True, deadline=None)
-@given(st.lists(st.tuples(st.sampled_from(TOPICS), st.text() | st.sampled_from(["[]", "1", '{"event": []}']))))
+@given(st.lists(st.tuples(st.sampled_from(TOPICS), st.text())))
 def test_no_message_before_it_keeps_an_apnea_from_sounding(messages):
     room = Room(0)
     for topic, text in (*messages, ("alarm_cause", "apnea")):

@@ -52,6 +52,7 @@ def test_a_day_without_a_hub(tmp_path, say):
         seen = wait_until(lambda: (seen := answer("status"))["rate"] and seen)
         assert (seen["room"], seen["state"], seen["armed"], seen["bed"]) == ("nursery", "breathing", True, "occupied")
         assert (seen["rate"], seen["health"]["bed_drawn"]) == (pytest.approx(50, abs=3), False)
+        assert seen["acknowledged"] is False
         assert not answer("send", "Away")["armed"]
         assert answer("send", "pause")["state"] == "paused"
 
@@ -94,7 +95,7 @@ def test_an_unknown_command_is_refused_with_the_nearest(say):
 
 def test_an_acknowledged_alarm_sends_the_parent_to_the_sleeper_and_not_to_the_camera(capsys):
     status = {"room": "nursery", "state": "searching", "why": "still", "rate": None, "armed": False, "alarm": False}
-    show(status | {"bed": "occupied", "bed_drawn": True, "reaches": ["hub"]}, as_json=False)
+    show(status | {"acknowledged": True, "bed_drawn": True, "reaches": ["hub"]}, as_json=False)
     said = capsys.readouterr().out
     assert "Check the sleeper now" in said
     assert "camera" not in said

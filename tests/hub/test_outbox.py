@@ -1,13 +1,13 @@
-from breathcam.hub.outbox import CAPACITY, Letter, Outbox
+from breathcam.hub.outbox import CAPACITY, Outbox, QueuedEvent
 
 
 def test_a_full_outbox_drops_the_oldest_and_says_so_once(caplog):
     outbox = Outbox()
-    letters = [Letter(str(number), "{}") for number in range(CAPACITY + 3)]
-    for letter in letters:
-        outbox.add(letter)
-    assert outbox.oldest() == letters[3:]
+    events = [QueuedEvent(str(number), "{}") for number in range(CAPACITY + 3)]
+    for event in events:
+        outbox.add(event)
+    assert outbox.oldest() == events[3:]
     assert len(caplog.records) == 1
-    outbox.remove(letters[0])  # the broker may still confirm one that was dropped
-    outbox.remove(letters[3])
-    assert outbox.oldest(2) == letters[4:6]
+    outbox.remove(events[0])  # the broker may still confirm one that was dropped
+    outbox.remove(events[3])
+    assert outbox.oldest(2) == events[4:6]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from breathcam.config.schema import Broker
-from breathcam.hub import claim, link, retained_reader
+from breathcam.hub import claim, retained_reader
 from breathcam.hub.embedded import LOOPBACK
 from breathcam.hub.topics import Status
 from tests.support.broker import Subscriber, needs_mosquitto, wait_until
@@ -23,7 +23,7 @@ def keep_reading(mailbox, condition, status=APNEA):
 @pytest.fixture
 def hurried(monkeypatch):
     monkeypatch.setattr(retained_reader, "RETAINED_SECONDS", 0.3)
-    monkeypatch.setattr(link, "CONNECT_TIMEOUT_SECONDS", 0.5)
+    monkeypatch.setattr("breathcam.hub.connection.CONNECT_TIMEOUT_SECONDS", 0.5)
 
 
 def test_the_second_touches_nothing_and_says_why(broker, subscriber, caplog):

@@ -15,6 +15,7 @@ from breathcam.errors import InputError
 from breathcam.hub import mailbox
 from breathcam.hub.topics import Cause
 from breathcam.monitor import Monitor
+from breathcam.monitor.bed_look import Look
 from breathcam.monitor.lines import Event, State
 from breathcam.monitor.settings import Saved, Timing
 from breathcam.service import database, health, watcher
@@ -100,13 +101,14 @@ def test_health_and_the_log_say_if_two_chests_are_in_view(config, subscriber, mo
     assert caplog.text.count("draw a box around the sleeper") == company
 
 
-def test_the_end_of_a_file_disarms_without_a_fault(config, broker, subscriber, state_file):
+def test_the_end_of_a_file_disarms_without_a_fault_and_keeps_the_looks(config, broker, subscriber, state_file):
+    database.save(state_file, taught := Record(Saved(looks=(Look(2, 2, b"abcd"),))), [], ())
     with Service(config, HandCranked(STOPS)) as service:
         assert service.run() is Ending.FINISHED
     subscriber.wait_for("availability", "offline")
     assert subscriber.event_names() == ["signal_found", "apnea_start"]
     assert {broker.retained()[f"breathcam/nursery/{name}"] for name in ("armed", "alarm", "apnea")} == {"OFF"}
-    assert database.load(state_file) == (Record(), [])
+    assert database.load(state_file) == (taught, [])
 
 
 def test_armed_stays_armed_and_an_empty_bed_is_lost_after_30_s(config, subscriber):

@@ -90,6 +90,20 @@ def test_a_replacement_board_is_armed_as_the_old_one_was(config, subscriber):
     assert set(subscriber.values("armed")) == {"ON"}
 
 
+@pytest.mark.parametrize("stored", [None, Saved(), Saved(acknowledged=True)], ids=["missing", "stale", "good"])
+def test_an_acknowledged_alarm_comes_again_after_a_restart_with_a_file_that_is(config, subscriber, state_file, stored):
+    if stored:
+        database.save(state_file, Record(stored), [], ())
+    for name, value in {"armed": "OFF", "alarm": "OFF", "bed": "occupied"}.items():
+        subscriber.publish(f"breathcam/nursery/{name}", value, retain=True)
+    with Service(config, source := Waiting()) as service:
+        come_online(service, subscriber)
+        assert set(subscriber.values("bed")) == {"occupied"}
+        source.play(replace(EMPTY, seconds=95, fps=2))
+        (lost,) = turn_to(service, State.LOST)
+    assert (lost.event, round(lost.t)) == ("signal_lost", 90)
+
+
 @pytest.mark.parametrize("stale", [Saved(), Saved(paused=True)], ids=["unarmed", "paused"])
 def test_the_black_box_repeats_an_alarm_that_rests_on_the_brokers_word(config, subscriber, state_file, stale):
     database.save(state_file, Record(stale), [], ())

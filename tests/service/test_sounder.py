@@ -14,9 +14,11 @@ from breathcam.checks.sounder import try_sounder
 from breathcam.config.schema import Broker, MqttConfig, SounderConfig
 from breathcam.hub.embedded import LOOPBACK
 from breathcam.hub.topics import Cause
-from breathcam.monitor.lines import Bed, State
-from breathcam.service import health
+from breathcam.monitor import Saved
+from breathcam.monitor.lines import State
+from breathcam.service import database, health
 from breathcam.service.loop import Service
+from breathcam.service.record import Record
 from breathcam.sounder import devices
 from breathcam.sounder.tunes import ALARM, CONFIRMATION, GENTLE, MonitorTunes
 from breathcam.sources.base import CameraError
@@ -115,9 +117,9 @@ def test_an_armed_monitor_chirps_after_a_minute_without_its_broker_until_hushed(
     tunes = MonitorTunes(0)
 
     def tune(now, cause=Cause.NONE, **facts):
-        return tunes.tune(now, cause, **{"armed": True, "heard": False} | facts)
+        return tunes.tune(now, cause, **{"guarding": True, "heard": False} | facts)
 
-    assert [tune(10, heard=True), tune(69), tune(70), tune(71, armed=False)] == [None, None, GENTLE, None]
+    assert [tune(10, heard=True), tune(69), tune(70), tune(71, guarding=False)] == [None, None, GENTLE, None]
     tunes.hush(72)
     assert [tune(73), tune(74, Cause.APNEA), tune(80, heard=True), tune(140)] == [None, ALARM, None, GENTLE]
 
@@ -126,7 +128,7 @@ def test_unguarded_sounds_gently_for_a_minute_or_until_breathing_is_found():
     tunes = MonitorTunes(0)
 
     def tune(now):
-        return tunes.tune(now, Cause.NONE, armed=False, heard=True)
+        return tunes.tune(now, Cause.NONE, guarding=False, heard=True)
 
     tunes.events.note("unguarded", 10)
     assert [tune(11), tune(69), tune(70)] == [GENTLE, GENTLE, None]
@@ -151,7 +153,7 @@ def test_a_restless_sleeper_sounds_gently_until_it_lies_still_with_no_breathing(
         assert (service.status.cause, playing(service)) == ("still", ALARM)
 
 
-def test_a_long_press_says_that_the_bed_is_empty(config, subscriber, pins, monkeypatch):
+def test_a_long_press_is_away(config, subscriber, pins, monkeypatch):
     monkeypatch.setattr(devices, "LONG_PRESS_SECONDS", 0.3)
     with Service(replace(config, sounder=WIRED), HandCranked(STOPS, CameraError("gone"))) as service:
         turn_to(service, State.BREATHING)
@@ -159,8 +161,17 @@ def test_a_long_press_says_that_the_bed_is_empty(config, subscriber, pins, monke
         pins.pin(BUTTON).drive_low()
         wait_until(lambda: len(service._sounder._presses) == 2)
         service.turn()
-        assert (service.monitor.armed, service.monitor.bed, playing(service)) == (False, Bed.EMPTY, CONFIRMATION)
-        subscriber.wait_for("bed", "empty")
+        assert (service.monitor.armed, playing(service)) == (False, CONFIRMATION)
+        subscriber.wait_for("bed", "unknown")  # the sleeper is still there
+
+
+def test_it_chirps_without_its_broker_while_an_acknowledged_alarm_may_come_again(config, state_file, monkeypatch):
+    monkeypatch.setattr("breathcam.sounder.tunes.UNHEARD_SECONDS", 0)
+    database.save(state_file, Record(Saved(acknowledged=True)), [], ())
+    unheard = replace(config, sounder=WIRED, mqtt=MqttConfig(Broker(LOOPBACK, reserved_port())))
+    with Service(unheard, HandCranked(STOPS)) as service:
+        service.turn()
+        assert playing(service) == GENTLE
 
 
 def test_the_gentle_tune_follows_the_real_broker(config, broker, subscriber, pins, monkeypatch):

@@ -247,7 +247,12 @@ class Night:
         await self.shows(ALARM, "off")
         await self.rig.expect_cleared(again)
         self.rig.notifications.clear()
+        self.curious_inbox.clear()
+        self.kill(self.service)
+        await self.rig.expect_notification("offline while armed", critical=True)
+        self.start_service("rtsp://127.0.0.1:8554/absent")
         await until(lambda: "not armed" in self.impatient_inbox[-1]["message"], "it is said that it did not arm again")
+        await self.shows(BED, "occupied")
 
     async def faults(self):
         for key, words in (("storage_fault", "cannot save its state"), ("sounder_fault", "own buzzer")):
@@ -257,6 +262,7 @@ class Night:
     async def alarm_that_comes_again_and_an_unguarded_bed(self):
         rig = self.rig
         again = await rig.expect_notification("Check now", critical=True, seconds=100)
+        assert not any("breathing has been found" in message["message"] for message in self.curious_inbox)
         self.impatient_inbox.clear()
         rig.tap(again, "Picked up")
         await self.shows(BED, "empty")

@@ -1,5 +1,7 @@
 """The bedside unit's loop: from the broker's messages to a sound, and from its button to `acknowledge`."""
 
+import contextlib
+import json
 import logging
 import time
 
@@ -7,7 +9,7 @@ from breathcam.bedside.room import TOPICS, Condition, Room
 from breathcam.bedside.subscriber import TICK_SECONDS, Subscriber
 from breathcam.config.schema import Config
 from breathcam.hub.topics import Topics
-from breathcam.monitor import Command
+from breathcam.monitor import Command, EventKind
 from breathcam.service.notifier import SystemdNotifier
 from breathcam.sounder.sounder import SOUNDER_FAULT, Sounder
 from breathcam.sounder.tunes import loudest
@@ -73,6 +75,11 @@ class Listener:
                 self._rooms.pop(ANY_ROOM, None)
                 self._rooms[name] = Room(now)
             self._rooms[name].hear(topic, message.text, now)
+            if topic == "event":
+                with contextlib.suppress(ValueError, TypeError, KeyError, RecursionError):
+                    event = EventKind(json.loads(message.text)["event"])
+                    self._rooms[name].events.note(event, now)
+                    log.info("%s: event %s", name, event)
 
     def _status_line(self) -> str:
         rooms = [f"{name}: {condition.text}" for name, condition in self._logged.items()]

@@ -1,14 +1,13 @@
 """What a bedside unit knows of one room, and what it sounds for it. Times are on the monotonic clock."""
 
-import contextlib
-import json
 from dataclasses import dataclass
 
 from breathcam.hub.topics import CAUSE_WORDS, Cause
+from breathcam.monitor import Bed
 from breathcam.sounder.tunes import ALARM, GENTLE, EventTunes, Tune, loudest, tune_of
 
 # `rate` only lets the monitor see that someone listens.
-TOPICS = ("alarm_cause", "armed", "reading", "event", "rate")
+TOPICS = ("event", "alarm_cause", "armed", "bed", "reading", "rate")
 # A monitor sends a reading each second. This silence outlasts its restart, and is noticed without the broker's help.
 SILENT_SECONDS = 20
 # After a power cut, the network and the broker get this long to come up.
@@ -27,9 +26,10 @@ class Room:
     def __init__(self, now: float) -> None:
         self.cause: str | None = None
         self._armed: bool | None = None
+        self._occupied = False  # also while an acknowledged alarm may come again, when it is not armed
         self._heard_at = self._pressed_at = now
         self._hushed: Condition | None = None
-        self._events = EventTunes()
+        self.events = EventTunes()
 
     @property
     def alarm(self) -> bool:
@@ -42,18 +42,17 @@ class Room:
                 self.cause = text
             case "armed" if text:
                 self._armed = text == "ON"
+            case "bed":
+                self._occupied = text == Bed.OCCUPIED
             case "reading" if self.cause:  # readings are no comfort while the alarm's topic is withheld
                 self._heard_at = now
                 if now - self._pressed_at > OBEY_SECONDS:
                     self._hushed = None
-            case "event":
-                with contextlib.suppress(ValueError, TypeError, KeyError, RecursionError):
-                    self._events.note(json.loads(text)["event"], now)
 
     def condition(self, now: float, *, connected: bool) -> Condition:
         silence = now - self._heard_at
         if silence >= SILENT_SECONDS:
-            if self._armed or self.alarm:
+            if self._armed or self._occupied or self.alarm:
                 return Condition("ALARM: the armed monitor is out of reach", ALARM)
             if not connected:
                 unknown = self._armed is None and silence >= BOOT_SECONDS  # so it may be armed
@@ -70,10 +69,10 @@ class Room:
     def hush(self, now: float, *, connected: bool) -> None:
         """Until the condition changes, or the monitor shows that it lives and has not obeyed."""
         self._hushed, self._pressed_at = self.condition(now, connected=connected), now
-        self._events.hush()
+        self.events.hush()
 
     def tune(self, now: float, *, connected: bool) -> Tune | None:
         condition = self.condition(now, connected=connected)
         if condition != self._hushed:
             self._hushed = None
-        return loudest(None if self._hushed else condition.tune, self._events.tune(now))
+        return loudest(None if self._hushed else condition.tune, self.events.tune(now))

@@ -1,14 +1,13 @@
 """The bedside unit's network thread. Connecting can block for long, and the sound must not wait for that."""
 
 import logging
-import secrets
 import threading
 from collections import deque
 from collections.abc import Collection
 
 from breathcam.config.schema import MqttConfig
 from breathcam.hub.connection import Connection, Message, connect, tls_context
-from breathcam.hub.link import CONNECT_TIMEOUT_SECONDS, RETRY_SECONDS
+from breathcam.hub.link import RETRY_SECONDS
 from breathcam.hub.once import LogOnce
 from breathcam.hub.problems import explain_failure
 
@@ -45,8 +44,7 @@ class Subscriber:
     def _run(self) -> None:
         while not self._leaving.is_set():
             try:
-                name = f"breathcam-{secrets.token_hex(6)}"
-                self._talk(connect(self._mqtt, name, will_topic=None, timeout=CONNECT_TIMEOUT_SECONDS))
+                self._talk(connect(self._mqtt))
             except Exception as error:  # this thread must live
                 self._problems.error(explain_failure(error))
             self._leaving.wait(RETRY_SECONDS)

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from breathcam.cli.room import add_service_options, ask_service, named_services
 from breathcam.errors import BreathcamError
 from breathcam.hub.topics import CAUSE_WORDS
-from breathcam.monitor import Bed
 from breathcam.remedies import REMEDIES
 from breathcam.service.control import Fields
 
@@ -40,7 +39,7 @@ def _sentences(status: Fields) -> Iterator[str]:
     yield f"{status['room']}: {status['state']}{rate}"
     if status["alarm"]:
         yield f"ALARM: {CAUSE_WORDS.get(status['alarm_cause'], status['alarm_cause'])}. Check the sleeper now."
-    elif status["bed"] == Bed.OCCUPIED and not status["armed"]:
+    elif status["acknowledged"]:
         yield "Acknowledged, and no breathing is seen. Check the sleeper now: the alarm comes again if nobody does."
     else:
         yield "Armed, and no alarm." if status["armed"] else "Not armed."

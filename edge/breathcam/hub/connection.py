@@ -4,6 +4,7 @@ Each connection has a paho client of its own. A client that reconnects by itself
 queued retained messages over newer ones.
 """
 
+import secrets
 import select
 import socket
 import ssl
@@ -28,6 +29,7 @@ from breathcam.hub.topics import OFFLINE
 
 # A broker sends the will after 1.5 times this, and mosquitto looks only every 5 s: 17 s at worst.
 KEEP_ALIVE_SECONDS = 8
+CONNECT_TIMEOUT_SECONDS = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -172,18 +174,23 @@ class Connection:
 
 
 def connect(
-    mqtt: MqttConfig, client_id: str, *, will_topic: str | None, timeout: float, earlier: Connection | None = None
+    mqtt: MqttConfig,
+    client_id: str | None = None,
+    *,
+    will_topic: str | None = None,
+    timeout: float | None = None,
+    earlier: Connection | None = None,
 ) -> Connection:
     """An accepted connection, or BrokerError. An `earlier` one has shown the broker's protocol and limits.
 
     MQTT 5 is tried first, since only it tells of refused messages.
     """
-    tls = tls_context(mqtt)
+    tls, name = tls_context(mqtt), client_id or f"breathcam-{secrets.token_hex(6)}"
 
     def attempt(protocol: MQTTProtocolVersion, will: str | None, known: Limits | None) -> Connection:
-        connection = Connection(mqtt, client_id, protocol)
+        connection = Connection(mqtt, name, protocol)
         try:
-            connection.open(tls, will, timeout, known)
+            connection.open(tls, will, timeout or CONNECT_TIMEOUT_SECONDS, known)
         except (OSError, UnicodeError) as error:
             connection.close(cancel_will=False)
             raise BrokerError(problems.explain_error(mqtt.broker, error)) from error

@@ -15,7 +15,6 @@ from breathcam.hub.retained_reader import RetainedReader
 from breathcam.hub.session import Session
 from breathcam.hub.topics import Topics
 
-CONNECT_TIMEOUT_SECONDS = 5
 # An alarm may be waiting, and one attempt costs a broker next to nothing, so there is no back-off.
 RETRY_SECONDS = 1
 # The coarsest step of the session's timers.
@@ -87,7 +86,7 @@ class Link:
 
     def _connect_and_talk(self) -> None:
         mqtt, topics = self._config.mqtt, self._topics
-        reader = RetainedReader(mqtt, topics, self._mailbox.sent_readings, CONNECT_TIMEOUT_SECONDS)
+        reader = RetainedReader(mqtt, topics, self._mailbox.sent_readings)
         try:
             if not self._wait_for_room(reader):
                 return
@@ -97,10 +96,7 @@ class Link:
         if self._mailbox.recovering:
             self._mailbox.retained = reader.retained
         # With a fixed client id a new connection replaces a dead one, whose will cannot then come later.
-        will = topics["availability"]
-        connection = connect(
-            mqtt, topics.device_id, will_topic=will, timeout=CONNECT_TIMEOUT_SECONDS, earlier=reader.connection
-        )
+        connection = connect(mqtt, topics.device_id, will_topic=topics["availability"], earlier=reader.connection)
         self._claim.note_entry()
         if self._recovery_is_news:
             log.info("Connected to the broker at %s, publishing under %s", address(mqtt.broker), topics[""])

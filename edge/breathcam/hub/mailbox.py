@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime, timedelta
 
-from breathcam.hub.outbox import Letter, Outbox
+from breathcam.hub.outbox import Outbox, QueuedEvent
 from breathcam.hub.topics import SUMMARY, Retained, Status
 from breathcam.monitor import Command
 from breathcam.monitor.lines import Event, Line, Pause, Reading, as_json
@@ -57,7 +57,7 @@ class Mailbox:
                 self.pauses.append(json.dumps(_stamped(line, now)))
             elif isinstance(line, Event):
                 event_id = str(uuid.uuid4())
-                self.outbox.add(Letter(event_id, json.dumps(_stamped(line, now) | {"id": event_id})))
+                self.outbox.add(QueuedEvent(event_id, json.dumps(_stamped(line, now) | {"id": event_id})))
                 news = True
         if news:
             self.wake()

@@ -15,9 +15,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
-class Letter:
-    """An event as it goes to the broker."""
-
+class QueuedEvent:
     id: str
     payload: str
 
@@ -25,31 +23,31 @@ class Letter:
 class Outbox:
     """A bounded queue in memory, safe across threads. `on_change` lets a store mirror it to disk."""
 
-    def __init__(self, letters: Iterable[Letter] = (), on_change: Callable[[], None] = lambda: None) -> None:
-        self._letters = {letter.id: letter for letter in letters}
+    def __init__(self, events: Iterable[QueuedEvent] = (), on_change: Callable[[], None] = lambda: None) -> None:
+        self._events = {event.id: event for event in events}
         self._on_change = on_change
         self._lock = threading.Lock()
         self._overflow = LogOnce(log)
 
     def __len__(self) -> int:
-        return len(self._letters)
+        return len(self._events)
 
-    def add(self, letter: Letter) -> None:
+    def add(self, event: QueuedEvent) -> None:
         with self._lock:
-            if not self._letters:
+            if not self._events:
                 self._overflow.forget()
-            self._letters[letter.id] = letter
-            while len(self._letters) > CAPACITY:
-                del self._letters[next(iter(self._letters))]
+            self._events[event.id] = event
+            while len(self._events) > CAPACITY:
+                del self._events[next(iter(self._events))]
                 self._overflow.error(f"Over {CAPACITY} events wait for the broker, so the oldest are dropped: mend it")
         self._on_change()
 
-    def remove(self, letter: Letter) -> None:
+    def remove(self, event: QueuedEvent) -> None:
         with self._lock:
-            removed = self._letters.pop(letter.id, None)
+            removed = self._events.pop(event.id, None)
         if removed:
             self._on_change()
 
-    def oldest(self, count: int = CAPACITY) -> list[Letter]:
+    def oldest(self, count: int = CAPACITY) -> list[QueuedEvent]:
         with self._lock:
-            return list(islice(self._letters.values(), count))
+            return list(islice(self._events.values(), count))

@@ -26,11 +26,10 @@ def probe_broker(mqtt: MqttConfig, timeout: float, room: str = "monitor") -> str
     outcome: queue.SimpleQueue[str | None] = queue.SimpleQueue()
 
     def attempt() -> None:
-        token = secrets.token_hex(6)
         try:
-            connection = connect(mqtt, f"breathcam-{token}", will_topic=None, timeout=timeout)
+            connection = connect(mqtt, timeout=timeout)
             try:
-                _try_topics(connection, mqtt, Topics(mqtt.prefix, room), token)
+                _try_topics(connection, mqtt, Topics(mqtt.prefix, room))
             finally:
                 connection.close(cancel_will=True)
         except BreathcamError as error:
@@ -46,10 +45,11 @@ def probe_broker(mqtt: MqttConfig, timeout: float, room: str = "monitor") -> str
         return problems.explain_error(mqtt.broker, TimeoutError())
 
 
-def _try_topics(connection: Connection, mqtt: MqttConfig, topics: Topics, token: str) -> None:
+def _try_topics(connection: Connection, mqtt: MqttConfig, topics: Topics) -> None:
     described = announcements(topics, topics.room, mqtt.discovery_prefix) if mqtt.discovery else {}
     if problem := problems.explain_limits(connection.limits, described):
         raise BrokerError(problem)
+    token = secrets.token_hex(6)
     topic, refused = topics[f"check/{token}"], BrokerError(problems.explain_refused(topics["#"]))
     if not _taken(connection, topic, token):
         raise refused

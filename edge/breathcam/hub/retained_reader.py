@@ -1,15 +1,14 @@
 """Looks at a room's topics before the monitor touches them: what they last said, and whether another has them."""
 
-import secrets
 import time
 from collections.abc import Container
 
 from breathcam.config.schema import MqttConfig
 from breathcam.hub.claim import READING_SECONDS, Room
-from breathcam.hub.connection import Connection, connect
+from breathcam.hub.connection import connect
 from breathcam.hub.topics import ONLINE, Retained, Topics
 
-_FLAGS = ("availability", "alarm_cause", "alarm", "apnea", "armed", "monitoring")
+_FLAGS = ("availability", "alarm_cause", "alarm", "apnea", "armed", "monitoring", "bed")
 # No broker says when it has sent all that it retains.
 RETAINED_SECONDS = 1
 
@@ -17,10 +16,8 @@ RETAINED_SECONDS = 1
 class RetainedReader:
     """It has a client id of its own and no will, and publishes nothing."""
 
-    def __init__(self, mqtt: MqttConfig, topics: Topics, own_readings: Container[str], timeout: float) -> None:
-        self.connection: Connection = connect(
-            mqtt, f"breathcam-{secrets.token_hex(6)}", will_topic=None, timeout=timeout
-        )
+    def __init__(self, mqtt: MqttConfig, topics: Topics, own_readings: Container[str]) -> None:
+        self.connection = connect(mqtt)
         self._topics, self._own_readings = topics, own_readings
         self._values: dict[str, str] = {}
         self._began = time.monotonic()

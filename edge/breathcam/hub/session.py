@@ -8,7 +8,7 @@ from breathcam.hub.connection import Connection, Message
 from breathcam.hub.echoes import ECHOED, Echoes
 from breathcam.hub.mailbox import Mailbox
 from breathcam.hub.once import LogOnce
-from breathcam.hub.outbox import Letter
+from breathcam.hub.outbox import QueuedEvent
 from breathcam.hub.topics import COMMANDS, OFFLINE, ONLINE, SUMMARY, Topics
 
 REPEAT_SECONDS = 10
@@ -42,9 +42,9 @@ class Session:
         self._said: dict[str, str] = {}
         self._repeat_at = self._began + SETTLE_SECONDS
         self._events_from = self._began + (SETTLE_SECONDS if len(mailbox.outbox) else 0)
-        self._in_flight: dict[int, Letter] = {}
-        self._refused: set[Letter] = set()
-        self._early_events: list[Letter] = []
+        self._in_flight: dict[int, QueuedEvent] = {}
+        self._refused: set[QueuedEvent] = set()
+        self._early_events: list[QueuedEvent] = []
         self._leaving = self._was_refused = False
         self._echoes = Echoes()
         self.audience = audience.Audience(connection, mailbox.wake)
@@ -76,7 +76,7 @@ class Session:
     def speak(self) -> None:
         """Bring the broker up to date."""
         # Read before the status, which is then no older.
-        letters, recovering = self._mailbox.outbox.oldest(EVENTS_IN_FLIGHT), self._mailbox.recovering
+        events, recovering = self._mailbox.outbox.oldest(EVENTS_IN_FLIGHT), self._mailbox.recovering
         readings = [] if recovering else self._mailbox.take_readings()
         status, stalled = self._mailbox.status, self._mailbox.stalled
         # What an unfinished start knows may be milder than what the broker holds.
@@ -86,16 +86,16 @@ class Session:
             self._say_expiring(values := status.expiring_values())
             self.audience.ask_if_wanted(self._topics[audience.TOPIC], values[audience.TOPIC])
         # After the values, so that `online` never vouches for what an earlier run left behind.
-        if stalled or (self._leaving and self._refused.issuperset(letters)):
+        if stalled or (self._leaving and self._refused.issuperset(events)):
             self._say("availability", OFFLINE, retain=True)
         elif self._mailbox.has_read and not recovering:  # a service that keeps dying at its start must not look alive
             self._say("availability", ONLINE, retain=True)
             if summary := self._mailbox.summary:  # after `online`: a hub notices no change in what is unavailable
                 self._say(SUMMARY, summary, retain=True)
         if self._leaving or ("availability" in self._said and time.monotonic() >= self._events_from):
-            for letter in letters:
-                if letter not in self._in_flight.values() and letter not in self._refused:
-                    self._in_flight[self._send_event(letter)] = letter
+            for event in events:
+                if event not in self._in_flight.values() and event not in self._refused:
+                    self._in_flight[self._send_event(event)] = event
             while self._mailbox.pauses:
                 self._connection.send(self._topics["pause"], self._mailbox.pauses.popleft())
         for reading in readings:
@@ -145,8 +145,8 @@ class Session:
             self._said["health"] = health
             self._connection.send(self._topics["health"], health)
 
-    def _send_event(self, letter: Letter) -> int:
-        return self._connection.send_confirmed(self._topics["event"], letter.payload, retain=False)
+    def _send_event(self, event: QueuedEvent) -> int:
+        return self._connection.send_confirmed(self._topics["event"], event.payload, retain=False)
 
     def _announce(self) -> None:
         for topic, payload in self._announcements.items():
@@ -154,15 +154,15 @@ class Session:
 
     def _on_answer(self, ticket: int, accepted: bool) -> None:
         self.audience.note_answer(ticket, accepted)
-        letter = self._in_flight.pop(ticket, None)
+        event = self._in_flight.pop(ticket, None)
         if not accepted:
             self._on_refusal()
-            if letter:
-                self._refused.add(letter)
-        elif letter:
-            self._mailbox.outbox.remove(letter)
+            if event:
+                self._refused.add(event)
+        elif event:
+            self._mailbox.outbox.remove(event)
             if self.seconds < LATECOMER_SECONDS:
-                self._early_events.append(letter)
+                self._early_events.append(event)
 
     def _on_refusal(self) -> None:
         self._was_refused = True
@@ -203,6 +203,6 @@ class Session:
         self._said.clear()
         self._repeat_at = time.monotonic() + SETTLE_SECONDS
         if self.seconds < LATECOMER_SECONDS:
-            for letter in self._early_events:
-                self._send_event(letter)
+            for event in self._early_events:
+                self._send_event(event)
         self._early_events.clear()

@@ -86,7 +86,9 @@ class Retained:
         # The flags go out one by one, so a monitor may have died between two.
         alarm |= apnea or cause is not Cause.NONE
         known = alarm or values.get("alarm") == "OFF"
-        return Retained(Saved(armed or alarm, alarm, apnea) if known else None, cause, monitoring)
+        acknowledged = values.get("bed") == Bed.OCCUPIED and not (armed or alarm)
+        saved = Saved(armed or alarm, alarm, apnea, acknowledged=acknowledged)
+        return Retained(saved if known else None, cause, monitoring)
 
 
 @dataclass(frozen=True, slots=True)

@@ -23,7 +23,7 @@ _WHITE_ON_RED, _PLAIN = "\x1b[1;97;41m", "\x1b[0m"
 @contextmanager
 def printing_what_arrives(config: Config, on_closed_output: Callable[[], None]) -> Iterator[None]:
     topics = Topics(config.mqtt.prefix, config.room)
-    connection = connect(config.mqtt, f"{topics.device_id}_viewer", will_topic=None, timeout=TIMEOUT_SECONDS)
+    connection = connect(config.mqtt, timeout=TIMEOUT_SECONDS)
     connection.subscribe(topics["#"])
     # A broker answers in order: once it has answered this, the subscription stands.
     connection.send_confirmed(topics["viewer"], "", retain=False)

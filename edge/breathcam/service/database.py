@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from breathcam.hub.outbox import CAPACITY, Letter
+from breathcam.hub.outbox import CAPACITY, QueuedEvent
 from breathcam.hub.topics import Cause
 from breathcam.monitor.saved_json import decode_saved, encode_saved
 from breathcam.service.record import Record
@@ -27,7 +27,7 @@ class Unusable(Exception):
     """The trouble is the file's content, not the disk. The text completes "the file ..."."""
 
 
-def load(path: Path) -> tuple[Record, list[Letter]]:
+def load(path: Path) -> tuple[Record, list[QueuedEvent]]:
     """Writes nothing, unless SQLite has an interrupted write to roll back."""
     if not path.exists():
         return Record(), []
@@ -38,10 +38,10 @@ def load(path: Path) -> tuple[Record, list[Letter]]:
             raise Unusable(DAMAGED)
         (text,) = database.execute("SELECT record FROM state").fetchone()
         rows = database.execute("SELECT id, payload FROM outbox ORDER BY position").fetchall()
-        return _decode_record(text), [_decode_letter(*row) for row in rows]
+        return _decode_record(text), [_decode_event(*row) for row in rows]
 
 
-def save(path: Path, record: Record, letters: Sequence[Letter], gone: Collection[str]) -> None:
+def save(path: Path, record: Record, events: Sequence[QueuedEvent], gone: Collection[str]) -> None:
     """One transaction, on the disk when it returns. `gone` are the ids of events that need no keeping any more."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with _opened(path) as database:
@@ -56,7 +56,7 @@ def save(path: Path, record: Record, letters: Sequence[Letter], gone: Collection
         database.executemany("DELETE FROM outbox WHERE id = ?", [(event_id,) for event_id in gone])
         database.executemany(
             "INSERT OR IGNORE INTO outbox (id, payload) VALUES (?, ?)",
-            [(letter.id, letter.payload) for letter in letters],
+            [(event.id, event.payload) for event in events],
         )
         database.execute("DELETE FROM outbox WHERE position <= (SELECT max(position) FROM outbox) - ?", (CAPACITY,))
         database.execute("COMMIT")
@@ -88,7 +88,7 @@ def _decode_record(text: str) -> Record:
     return Record(decode_saved(stored), Cause(stored["cause"]))
 
 
-def _decode_letter(event_id: str, payload: str) -> Letter:
+def _decode_event(event_id: str, payload: str) -> QueuedEvent:
     if json.loads(payload)["id"] != event_id:
         raise ValueError(event_id)
-    return Letter(event_id, payload)
+    return QueuedEvent(event_id, payload)

@@ -16,7 +16,7 @@ from breathcam.frame import Frame
 from breathcam.hub.link import Link
 from breathcam.hub.mailbox import Mailbox
 from breathcam.hub.topics import Cause, Status
-from breathcam.monitor import Command, Monitor, Saved, Why
+from breathcam.monitor import Bed, Command, Monitor, Saved, Why
 from breathcam.monitor.lines import ALARMING, Event, Line, Reading, State
 from breathcam.night.rate_alert import RateAlerter
 from breathcam.night.recorder import NightRecorder
@@ -177,6 +177,8 @@ class Service:
         began = time.monotonic()
         commands = [self._mailbox.commands.popleft() for _ in range(len(self._mailbox.commands))]
         commands += (presses := self._sounder.take_presses())
+        for command in commands:
+            log.info("Command %s", command)
         self._recovery.note(commands)
         lines = self._watcher.digest(frame, commands)
         if recovered := self._recovery.settle():
@@ -227,7 +229,8 @@ class Service:
         for line in lines:
             if isinstance(line, Event):
                 self._tunes.events.note(line.event, now)
-        self._sounder.play(self._tunes.tune(now, self._cause, armed=self.monitor.armed, heard=self._link.heard))
+        guarding = self.monitor.bed is Bed.OCCUPIED
+        self._sounder.play(self._tunes.tune(now, self._cause, guarding=guarding, heard=self._link.heard))
 
     def _keep_night(self, lines: list[Line]) -> None:
         if lines:
@@ -263,7 +266,7 @@ class Service:
         parts = (
             status.state,
             status.rate is not None and f"{status.rate} breaths/min",
-            "armed" if status.armed else "not armed",
+            "armed" if status.armed else "acknowledged" if self.monitor.acknowledged else "not armed",
             status.alarm and f"ALARM ({status.cause})",
             not self._link.heard and ("room in use by another monitor" if self._link.displaced else "no broker"),
             self._sounder.fault and SOUNDER_FAULT,

@@ -49,6 +49,7 @@ def _describe(service: Service) -> Fields:
         "armed": status.armed,
         "alarm": status.alarm,
         "alarm_cause": status.cause,
+        "acknowledged": service.monitor.acknowledged,
         "bed": status.bed,
         "bed_drawn": service.monitor.bed_drawn,
         "connected": service.connected,

@@ -7,8 +7,7 @@ import threading
 from pathlib import Path
 
 from breathcam.hub.once import LogOnce
-from breathcam.hub.outbox import Letter, Outbox
-from breathcam.monitor import Saved
+from breathcam.hub.outbox import Outbox, QueuedEvent
 from breathcam.service import database
 from breathcam.service.record import Record
 from breathcam.writer import Writer
@@ -45,15 +44,14 @@ class Store:
             self.tried.set()
 
     def keep(self, record: Record) -> None:
-        """A blank record says that nobody is expected any more. That does not undo what was taught."""
-        self.record = Record(Saved(looks=self.record.saved.looks)) if record == Record() else record
+        self.record = record
         self._writer.wake()
 
     def close(self, timeout: float) -> None:
         """Write what is unwritten, giving up after `timeout` seconds."""
         self._writer.close(timeout)
 
-    def _load(self, path: Path) -> tuple[Record, list[Letter]]:
+    def _load(self, path: Path) -> tuple[Record, list[QueuedEvent]]:
         try:
             return database.load(path)
         except DISK_ERRORS as error:
@@ -76,15 +74,15 @@ class Store:
         return RETRY_SECONDS if self.fault else None
 
     def _write(self, path: Path) -> None:
-        record, letters = self.record, self.outbox.oldest()
-        gone = {letter.id for letter in self._written[1]} - {letter.id for letter in letters}
+        record, events = self.record, self.outbox.oldest()
+        gone = {event.id for event in self._written[1]} - {event.id for event in events}
         try:
             try:
-                database.save(path, record, letters, gone)
+                database.save(path, record, events, gone)
             except DISK_ERRORS as error:
                 if not self._set_aside(path, error):
                     raise
-                database.save(path, record, letters, gone)
+                database.save(path, record, events, gone)
         except DISK_ERRORS as error:
             self.fault = True
             self._problems.error(
@@ -95,7 +93,7 @@ class Store:
         if self.fault:
             log.info("Saving to %s works again", path)
             self._problems.forget()
-        self.fault, self._written = False, (record, letters)
+        self.fault, self._written = False, (record, events)
 
     def _set_aside(self, path: Path, error: Exception) -> bool:
         """Make room for a new file, if the trouble is this one's content."""

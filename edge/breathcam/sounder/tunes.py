@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from breathcam.hub.topics import Cause
 from breathcam.monitor.lines import EventKind
 
-# Seconds for which an armed monitor must be without its broker.
+# Seconds for which a guarding monitor must be without its broker.
 UNHEARD_SECONDS = 60
 # Seconds for which these two events sound.
 TEST_SECONDS, UNGUARDED_SECONDS = 3, 60
@@ -43,7 +43,7 @@ class EventTunes:
     def __init__(self) -> None:
         self._until: dict[Tune, float] = {}
 
-    def note(self, event: str, now: float) -> None:
+    def note(self, event: EventKind, now: float) -> None:
         match event:
             case EventKind.TEST:
                 self.sound(ALARM, now + TEST_SECONDS)
@@ -78,9 +78,9 @@ class MonitorTunes:
     def confirm(self, now: float) -> None:
         self.events.sound(CONFIRMATION, now + CONFIRMATION.bar_seconds / 2)
 
-    def tune(self, now: float, cause: Cause, *, armed: bool, heard: bool) -> Tune | None:
+    def tune(self, now: float, cause: Cause, *, guarding: bool, heard: bool) -> Tune | None:
         """`heard`: the broker is taking the monitor's messages."""
         if heard:
             self._heard_at, self._hushed = now, False
-        unheard = armed and not self._hushed and now - self._heard_at >= UNHEARD_SECONDS
+        unheard = guarding and not self._hushed and now - self._heard_at >= UNHEARD_SECONDS
         return loudest(tune_of(cause), self.events.tune(now), GENTLE if unheard else None)
