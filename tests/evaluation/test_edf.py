@@ -109,12 +109,19 @@ def test_the_two_clocks_line_it_up(night, hints, first, note):
     assert note in reference.notes[-1]
 
 
-def test_a_gap_between_records_stays_a_gap(night):
+@pytest.mark.parametrize("block_bytes", [1000, 1 << 20])
+def test_a_gap_between_records_stays_a_gap(night, monkeypatch, block_bytes):
+    monkeypatch.setattr(edf, "_BLOCK_BYTES", block_bytes)
     data = patched(night, KIND, b"EDF+D").read_bytes()
     for second in range(SECONDS - 1, 29, -1):
         data = data.replace(b"+%d\x14\x14" % second, b"+%d\x14\x14" % (second + 20))
     night.write_bytes(data)
     assert load(night).spans == pytest.approx(np.array([[0, 30], [50, 80]]), abs=0.1)
+
+
+def test_a_start_between_two_seconds_counts(night):
+    night.write_bytes(night.read_bytes().replace(b"+0\x14\x14\0\0\0", b"+0.4\x14\x14\0"))
+    assert load(night, start=time(23, 59, 45)).breaths[5] == pytest.approx(15.9, abs=0.05)
 
 
 def test_a_recorder_need_not_have_counted_its_records(night):

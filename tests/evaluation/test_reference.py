@@ -3,7 +3,7 @@
 import contextlib
 import tracemalloc
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
 import h5py
 import numpy as np
@@ -52,6 +52,10 @@ LISTS = {
     "decimal commas in quotes": listed(lambda t: f'"{comma(t)}",ok', "t,label\n"),
     "decimal commas and a few remarks": listed(lambda t: comma(t) + ";sigh" * (round(t) % 5 == 0), "t;remark\n"),
     "decimal commas, spaces and remarks": listed(lambda t: f"{comma(t)}  deep sigh"),
+    "decimal commas below a title": listed(comma, "Night 3, bed 2\n"),
+    "decimal commas and a unit": listed(lambda t: f"{comma(t)} s", "time\n"),
+    "decimal commas, spaces, depths and remarks": listed(lambda t: f'{comma(t)} {comma(t % 1)} "sigh; deep"'),
+    "an infinite time": listed(str, "t\ninf\n"),
     "remarks with semicolons": listed(lambda t: f'{t},"sigh; deep"', "t,remark\n"),
     "pasted, with a total": listed(str, "```\nt\n") + "Total\n```\n",
     "UTF-16 without a mark": listed(str, "t\n").encode("utf-16-le"),
@@ -77,6 +81,9 @@ BELTS = {
     "bare": sampled("{:.2f} {:.4f}".format),
     "semicolons": sampled(lambda t, v: f"{comma(t)};{comma(v)}", "Belt export\nRate;25\n\nZeit [s];Gurt\n"),
     "spaces and decimal commas": sampled(lambda t, v: f"{comma(t)}  {comma(v)}"),
+    "commas and tabs": sampled("{:.2f},\t{:.4f}".format, "t,\tresp\n"),
+    "a stopwatch and spaces": sampled("0:{:05.2f} {:.4f}".format),
+    "a stopwatch and remarks": sampled(lambda t, v: f"0:{t:05.2f},{v:.4f}" + ",sigh; deep" * (round(t) % 5 == 0)),
     "whole numbers": sampled(lambda t, v: f"{t * 1000:.0f},{512 + 200 * v:.0f}"),
     "thousands": sampled(lambda t, v: f"{t * 1000:,.0f};{1000 + 200 * v:,.0f}", "ms;belt\n"),
     "a row of units": sampled(lambda t, v: f"{t * 1000:.0f},{v},{t % 1}", "time,chest,ecg\nms,mV,mV\n"),
@@ -133,6 +140,20 @@ def test_times_of_day_just_after_midnight_count_from_the_first_row_like_any(load
     reference = load(listed(lambda t: at(t + 50 + 3600 * hour).strftime(spelling)))
     assert reference.breaths == pytest.approx(BREATHS, abs=1e-3)
     assert "has times of day" in reference.notes[0]
+
+
+@pytest.mark.parametrize("form", ["ISO date-times", "local date-times", "American date-times"])
+@pytest.mark.parametrize(
+    ("hints", "first"),
+    [
+        ({"start": time(23, 59, 20)}, 10),
+        ({"start": time(0, 0, 5)}, -35),
+        ({"start": time(12)}, 0),
+        ({"start": time(23, 59, 20), "offset": 3}, 3),
+    ],
+)
+def test_times_of_day_are_lined_up_with_the_videos(load, form, hints, first):
+    assert load(LISTS[form], **hints).breaths == pytest.approx(BREATHS + first, abs=1e-3)
 
 
 def test_times_that_run_back_over_midnight_are_times_of_day(load):
@@ -226,7 +247,6 @@ def test_a_pause_holds_no_breaths_and_a_hole_is_not_a_pause(load):
         ("1" * 100_000, "one breath or sample to a line"),
         ("t\n1.5\n3.1\n4.O\n6.2\n7.9\n9.1\n11\n", "line 4 of"),
         ("t\nca. 1.5\n3.1\n4.4\n6.2\n7.9\n9.1\n11\n", "line 2 of"),
-        ("t\ninf\n3.1\n4.4\n6.2\n7.9\n9.1\n11\n", "line 2 of"),
         (listed(lambda t: f"{np.searchsorted(BREATHS, t)},at {t}", "breath,when\n"), "row numbers"),
         (BELTS["clean"] * 2, "back and forth"),
         (sampled(lambda t, v: v), "--reference-rate"),

@@ -1,11 +1,15 @@
 """One cell of a table as a number or a time, however a spreadsheet or a logger wrote it."""
 
+import contextlib
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 from datetime import UTC, datetime
 
-_MISSING = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none"}
+Reader = Callable[[str], float | None]
+
+_MISSING = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf"}
 _CLOCK = re.compile(
     r"(?<![\d:])(?:(?P<hours>\d{1,2}):)?(?P<minutes>\d{1,3}):(?P<seconds>\d\d(?:[.,]\d+)?)(?![\d:])\s*(?P<half>[ap]\.?m)?",
     re.IGNORECASE,
@@ -22,12 +26,17 @@ def is_missing(cell: str) -> bool:
     return cell.strip().lower() in _MISSING
 
 
+def reader_for(cell: str) -> Reader | None:
+    return next((reader for reader in (read_number, read_clock) if reader(cell) is not None), None)
+
+
 def read_number(cell: str) -> float | None:
     """With a decimal point or comma. Where both stand, the first groups thousands."""
     try:
         number = float(cell)
     except ValueError:
-        text = _SPACES_IN_NUMBER.sub("", unicodedata.normalize("NFKC", cell).strip().lstrip("'").replace("\u2212", "-"))
+        text = unicodedata.normalize("NFKC", cell).strip().lstrip("'").rstrip(",").replace("\u2212", "-")
+        text = _SPACES_IN_NUMBER.sub("", text)
         if "," in text and "." in text:
             text = text.replace("," if text.index(",") < text.index(".") else ".", "")
         try:
@@ -72,14 +81,19 @@ def read_clock(cell: str) -> float | None:
     clock = _CLOCK.search(cell)
     if not clock:
         return None
-    try:
-        moment = datetime.fromisoformat(cell.strip()) if clock.start() > len("2024-01") else None
-    except ValueError:
-        moment = None
-    if moment:
-        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    if clock.start() > len("2024-01"):
+        with contextlib.suppress(ValueError):
+            moment = datetime.fromisoformat(cell.strip())
+            return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
     if clock.start() and cell[: clock.start()].strip() and not clock["hours"]:
         return None  # a date with hours and minutes, too coarse for breaths
+    return read_written_time(cell)
+
+
+def read_written_time(cell: str) -> float | None:
+    """The seconds that its clock shows, whatever the date and the zone."""
+    if not (clock := _CLOCK.search(unicodedata.normalize("NFKC", cell))):
+        return None
     hours = int(clock["hours"] or 0)
     if clock["half"]:
         hours = hours % 12 + (12 if clock["half"][0] in "pP" else 0)

@@ -10,7 +10,8 @@ import numpy as np
 
 from breathcam.config.keys import DAY_SECONDS
 from breathcam.errors import InputError
-from breathcam.evaluation.cells import has_hours, read_clock, tells_time_of_day
+from breathcam.evaluation.cells import has_hours, read_clock, read_written_time, tells_time_of_day
+from breathcam.evaluation.clock import Clock, seconds_of_day
 from breathcam.evaluation.table import Column, Floats, Table
 from breathcam.evaluation.thinning import thinned
 
@@ -43,6 +44,17 @@ class Hints:
     offset: float | None = None  # the time in the video at which the reference begins
     start: time | None = None  # the video's time of day
 
+    def line_up(self, began: float | None, seconds: float, what: str) -> tuple[float, str]:
+        """The time in the video of a reference that began at this second of the day, and a note on that."""
+        if self.start is None or began is None:
+            options = "--reference-offset" if began is None else "--start and --reference-offset"
+            return 0, f"{what}: taking its start for the video's (see {options})"
+        lead, begins = (seconds_of_day(self.start) - began) % DAY_SECONDS, f"begins at {Clock(time()).text(began)}"
+        for t in sorted((-lead, DAY_SECONDS - lead), key=abs):
+            if -seconds < t < (self.video_seconds or DAY_SECONDS):
+                return t, f"{begins}: lining it up with --start by the clock"
+        return 0, f"{begins}, and by that clock misses the video: taking its start for the video's"
+
 
 @dataclass(frozen=True, slots=True)
 class Series:
@@ -70,7 +82,7 @@ def read_series(path: Path, hints: Hints) -> Series:
         raise InputError(f"{path} has fewer than two times; check that it is the right file")
     if is_list and rows.untimed:
         notes.append(f"has {rows.untimed} row(s) without a time, which are left out")
-    origin, assumed = _origin(float(times.min()), clock, table, hints)
+    origin, assumed = _origin(times, clock, table, hints)
     if not is_list and _runs_back_and_forth(times):
         raise InputError(f"the times in {path} run back and forth; keep one recording, with its rows in order")
     order = slice(None) if (times[1:] >= times[:-1]).all() else np.argsort(times, kind="stable")
@@ -106,12 +118,16 @@ class _TimedRows:
             yield times, block[-1][timed]
 
 
-def _origin(earliest: float, clock: Column, table: Table, hints: Hints) -> tuple[float, list[str]]:
+def _origin(times: Floats, clock: Column, table: Table, hints: Hints) -> tuple[float, list[str]]:
     """The reference's time at the video's start, and a note if that was assumed."""
+    earliest = float(times.min())
     beside = [cell for cell in table.first_row if read_clock(cell) is None]  # the date may have a column of its own
     dated = has_hours(clock.first_cell) and any(map(tells_time_of_day, (clock.first_cell, *beside)))
     if earliest > _EPOCH_SECONDS or (clock.is_clock and (dated or not 0 <= earliest <= (hints.video_seconds or 3600))):
-        return earliest, ["has times of day: taking its first row for the video's start (see --reference-offset)"]
+        written = read_written_time(clock.first_cell) if has_hours(clock.first_cell) else None
+        began = None if written is None else written + earliest - times[0]
+        t, note = hints.line_up(began, float(np.ptp(times)), "has times of day")
+        return earliest - (t if hints.offset is None else 0), [note]
     if clock.is_clock and has_hours(clock.first_cell) and earliest > 0:
         return 0, [
             f"has times such as {clock.first_cell}: taking them for time into the video. If they are times of day "

@@ -1,11 +1,10 @@
 """The columns of numbers and times in a CSV file, whatever its separator, encoding and preamble."""
 
-import csv
 import json
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -14,17 +13,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from breathcam.errors import InputError
-from breathcam.evaluation.cells import are_grouped, is_missing, read_clock, read_grouped, read_number
+from breathcam.evaluation.cells import (
+    Reader,
+    are_grouped,
+    is_missing,
+    read_clock,
+    read_grouped,
+    read_number,
+    reader_for,
+)
+from breathcam.evaluation.separator import SPACES, Row, find_separator, split
 
 Floats = NDArray[np.float64]
-Row = list[str]
-Reader = Callable[[str], float | None]
 
 MAX_LINE_CHARACTERS = 1 << 16
 _SAMPLE_LINES, _BLOCK_LINES = 2000, 8192
-_SPLIT_AT_DECIMAL_COMMA = re.compile(r"([^,]*:)?[^,.:]*,\d+")  # a number, or the seconds of a time
-_DECIMAL_COMMA_AND_REMARK = re.compile(r"\d+,\d+ (?!m?s(ec)?\b)[^\W\d]")
-_SPACES, _NO_SEPARATOR = " ", "\x1f"
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,7 @@ class Table:
     def __init__(self, path: Path) -> None:
         self._path = path
         lines = list(islice(self._lines(), _SAMPLE_LINES))
-        self._separator = _find_separator(lines)
+        self._separator = find_separator(lines)
         rows = list(self._rows(lines))
         readers = _find_readers([row for _, row in rows[len(rows) // 2 :]])
         start = next((at for at, (_, row) in enumerate(rows) if _is_data(row, readers)), None)
@@ -80,7 +83,7 @@ class Table:
             return None
         if self._separator != "," and "." not in text:
             lines = text.replace(",", ".").split("\n")
-        separator, wanted = None if self._separator == _SPACES else self._separator, [c.index for c in columns]
+        separator, wanted = None if self._separator == SPACES else self._separator, [c.index for c in columns]
         try:
             rows = np.loadtxt(lines, delimiter=separator, usecols=wanted, comments=None, ndmin=2) if text else None
         except ValueError:
@@ -114,60 +117,15 @@ class Table:
                 yield line.strip("\ufeff\x1a\0\n")
 
     def _rows(self, lines: Iterable[str], first: int = 1) -> Iterator[tuple[int, Row]]:
-        rows = enumerate((_split(line, self._separator) for line in lines), first)
+        rows = enumerate((split(line, self._separator) for line in lines), first)
         return ((line, row) for line, row in rows if any(row))
-
-
-def _split(line: str, separator: str) -> Row:
-    line = (line.expandtabs() if separator == _SPACES else line).strip(" ")
-    return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
-
-
-def _find_separator(lines: list[str]) -> str:
-    """`csv.Sniffer` fails where only some rows have a remark, and knows no decimal commas."""
-    filled = [line for line in lines if line.strip()]
-    body = filled[len(filled) // 2 :]
-    for separator in ";|\t":
-        rows = [row for line in body if len(row := _split(line, separator)) > 1]
-        fits = len(rows) > len(body) / 2 or all(_reader_for(row[0]) for row in rows)
-        if fits and any(_reader_for(cell) for row in rows for cell in row):
-            return separator
-    rows = [row for line in body if len(row := _split(line, _SPACES)) > 1]
-    has_remarks = rows and all(_DECIMAL_COMMA_AND_REMARK.match(" ".join(row)) for row in rows)
-    if has_remarks or sum(all(map(_is_whole_cell, row)) for row in rows) > len(body) / 2:
-        return _SPACES
-    if any("," in line for line in body) and not _commas_are_decimal([_split(line, ",") for line in filled]):
-        return ","
-    return _NO_SEPARATOR
-
-
-def _is_whole_cell(cell: str) -> bool:
-    return read_number(cell) is not None and cell == cell.strip(",")
-
-
-def _commas_are_decimal(rows: list[Row]) -> bool:
-    """Whether `1,5` is one number. It could as well be two columns of whole numbers."""
-    start = next((at for at, row in enumerate(rows) if _reader_for(row[0])), len(rows))
-    data = [row for row in rows[start:] if _reader_for(row[0])]
-    pairs = [row for row in data if len(row) > 1]
-    if not pairs or not all(_SPLIT_AT_DECIMAL_COMMA.fullmatch(",".join(row)) for row in pairs):
-        return False
-    if start:
-        return len(rows[start - 1]) == 1
-    steps = np.diff([read_number(row[0]) or 0 for row in data])
-    first_counts_rows = len(set(steps)) == 1 and steps[0] > 0 and len({row[1] for row in pairs}) > 2
-    return len(pairs) < len(data) or not first_counts_rows
-
-
-def _reader_for(cell: str) -> Reader | None:
-    return next((reader for reader in (read_number, read_clock) if reader(cell) is not None), None)
 
 
 def _find_readers(body: list[Row]) -> dict[int, Reader]:
     """How to read each column that holds numbers or times."""
     readers = {}
     for index, cells in enumerate(zip_longest(*body, fillvalue="")):
-        kinds = Counter(_reader_for(cell) for cell in cells if not is_missing(cell))
+        kinds = Counter(reader_for(cell) for cell in cells if not is_missing(cell))
         if kinds and (reader := kinds.most_common(1)[0][0]):
             readers[index] = reader
     return readers
@@ -190,7 +148,7 @@ def _is_spoilt_data(row: Row, above: Row, readers: dict[int, Reader]) -> bool:
         return False
     cells = [(row[index], reader) for index, reader in readers.items() if index < len(row)]
     has_data = any(reader(cell) is not None and not cell.isdecimal() for cell, reader in cells)  # a name may be "1"
-    return has_data or bool(re.search(r"^\d|\d[.,:]\d|^#[A-Z/0]+[!?]|^-?inf$", row[min(readers)]))
+    return has_data or bool(re.search(r"^\d|\d[.,:]\d|^#[A-Z/0]+[!?]", row[min(readers)]))
 
 
 def _find_names(preamble: list[Row], width: int) -> list[str]:
