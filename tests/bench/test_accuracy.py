@@ -8,8 +8,8 @@ import h5py
 import numpy as np
 import pytest
 
+from bench.accuracy import find_recordings
 from breathcam.errors import InputError
-from breathcam.evaluation.dataset import find_recordings
 from breathcam.sources.simulator import Scene
 from tests.support.video import write_video
 

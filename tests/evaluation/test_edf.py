@@ -128,6 +128,12 @@ def test_a_recorder_need_not_have_counted_its_records(night):
     assert len(load(patched(night, RECORDS, b"-1      ")).breaths) == 30
 
 
+def test_one_that_was_copied_as_text_is_named(night):
+    night.write_bytes(night.read_bytes().replace(b"\n", b"\r\n"))
+    with pytest.raises(InputError, match="damaged EDF file"):
+        load(night)
+
+
 @pytest.mark.parametrize("length", [0, 100, 600, 1024, 9000, -1])
 def test_one_that_is_cut_short_is_named(night, length):
     night.write_bytes(night.read_bytes()[:length])

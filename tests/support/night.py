@@ -4,7 +4,7 @@ import numpy as np
 
 from breathcam.evaluation.clock import Clock
 from breathcam.evaluation.reference import Reference
-from breathcam.evaluation.report import Findings
+from breathcam.evaluation.report import Analysis
 from breathcam.evaluation.scores import compare
 from breathcam.evaluation.summary import Summary
 from breathcam.evaluation.trace import Trace
@@ -36,4 +36,4 @@ def night_findings(seconds, title="night.mp4", room="Nursery", apnea_every=900, 
     trace.breathing = rng.random((15, 20), np.float32) ** 9
     trace.picture = rng.integers(0, 255, (480, 640), np.uint8)
     reference, profile = Reference(breaths, np.array([[0.0, seconds]])), PROFILES["infant"]
-    return Findings(title, [("Room", room)], [], summary, trace, profile, reference, compare(trace, reference, profile))
+    return Analysis(title, [("Room", room)], [], summary, trace, profile, reference, compare(trace, reference, profile))

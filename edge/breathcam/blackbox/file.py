@@ -9,6 +9,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from breathcam.blackbox.segment import Segment, pack, seconds, unpack
+from breathcam.config.text import unreadable
 from breathcam.errors import InputError
 from breathcam.estimators import ESTIMATORS
 from breathcam.monitor import EventKind, Timing
@@ -23,10 +24,9 @@ MOST_UNPACKED, LONGEST_SECONDS, MOST_UNPACKED_BLOCK = 128_000_000, 3600, 16_000_
 JSON_GROWTH = 64
 
 _MAGIC = b"BREATH\r\n"
-_HEAD, _LENGTH = (
-    struct.Struct("<8sHH"),
-    struct.Struct("<I"),
-)  # the magic, the format and how many blocks; a block's bytes
+_HEAD = struct.Struct("<8sHH")  # the magic, the format and how many blocks
+_LENGTH = struct.Struct("<I")  # a block's bytes
+_DAMAGE = ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError, struct.error, zlib.error
 # Bytes that the head and the label stay below.
 LABEL_BYTES = 2000
 
@@ -67,7 +67,7 @@ def read(path: Path) -> tuple[Label, list[Segment]]:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}; check its name and its permissions") from None
+        raise unreadable(path, "black box", error) from None
     if len(data) < _HEAD.size or not data.startswith(_MAGIC):
         raise InputError(f"{path} is not a black box recording; {again}, or give a video its own ending")
     _, version, count = _HEAD.unpack_from(data)
@@ -84,16 +84,7 @@ def read(path: Path) -> tuple[Label, list[Segment]]:
             raise ValueError("times out of order")
     except _TooLargeError:
         raise InputError(f"{path} unpacks to more than any black box recording does; {again}") from None
-    except (
-        ValueError,
-        TypeError,
-        LookupError,
-        AttributeError,
-        OverflowError,
-        RecursionError,
-        struct.error,
-        zlib.error,
-    ):
+    except _DAMAGE:
         raise InputError(f"{path} is damaged or cut short; {again}") from None
     return label, segments
 

@@ -3,7 +3,6 @@
 import argparse
 import json
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,7 +21,7 @@ from breathcam.evaluation.summary import Summary
 from breathcam.evaluation.trace import Trace
 from breathcam.extras import require
 from breathcam.monitor.lines import Reading, as_json
-from breathcam.profiles import PROFILES, Profile
+from breathcam.profiles import Profile
 from breathcam.sources.files.video import MAX_FPS, MIN_FPS
 
 # The modules for references and reports bring SciPy and Matplotlib, so they are imported only where they are used.
@@ -65,19 +64,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     _check_arguments(args)
     recording = BlackBoxRecording(args) if args.video.suffix.lower() == SUFFIX else VideoRecording(args)
-    settings = recording.monitor.settings
-    profile = replace(PROFILES[settings.profile], apnea_seconds=settings.apnea_seconds)
+    profile = recording.monitor.settings.room_profile
     reference = _load_reference(args, profile, recording) if args.reference else None
-    assumptions = [
-        *recording.take_notes(),
-        *_apply_drawn_boxes(args, recording),
-        *(reference.notes if reference else []),
-    ]
-    _tell(assumptions)
-
+    notes = _tell(
+        *recording.take_notes(), *_apply_drawn_boxes(args, recording), *(reference.notes if reference else [])
+    )
     summary, trace = _watch(args, recording)
-    notes = recording.take_notes()
-    _tell(notes)
+    notes += _tell(*recording.take_notes())
     facts = recording.facts()
     alarms = [(f"Alarm {time}", story) for time, story in summary.alarm_rows()]
     comparison = None
@@ -93,12 +86,10 @@ def run(args: argparse.Namespace) -> int:
         if args.scores and comparison:
             write_json(args.scores, comparison.as_json())
         if args.report:
-            from breathcam.evaluation.report import Findings, render
+            from breathcam.evaluation.report import Analysis, render
 
-            findings = Findings(
-                args.video.name, facts, [*assumptions, *notes], summary, trace, profile, reference, comparison
-            )
-            page = render(findings, with_picture=bool(args.report_picture))
+            analysis = Analysis(args.video.name, facts, notes, summary, trace, profile, reference, comparison)
+            page = render(analysis, with_picture=bool(args.report_picture))
             with writing(args.report):
                 args.report.write_text(page, encoding="utf-8", errors="replace")
     finally:  # a file that cannot be written must not cost the user the result
@@ -153,6 +144,7 @@ def _watch(args: argparse.Namespace, recording: Recording) -> tuple[Summary, Tra
     return summary, trace
 
 
-def _tell(notes: list[str]) -> None:
+def _tell(*notes: str) -> list[str]:
     for note in notes:
         print("breathcam:", note, file=sys.stderr)
+    return list(notes)

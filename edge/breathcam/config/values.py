@@ -4,6 +4,7 @@ import re
 import unicodedata
 import zlib
 from collections.abc import Callable, Collection
+from configparser import ConfigParser
 from dataclasses import dataclass
 from datetime import time
 from difflib import get_close_matches
@@ -16,16 +17,6 @@ from breathcam.frame import Region
 MAX_PATH_CHARACTERS = 4096  # Linux's own limit
 MAX_REGIONS = 32
 _SHOWN_CHARACTERS = 40
-_SWITCH_WORDS = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,9 +81,9 @@ def text(allowed: str, pattern: str) -> Kind:
 
 def _switch(value: object) -> bool:
     word = str(value).strip().lower()
-    if word not in _SWITCH_WORDS:
+    if word not in ConfigParser.BOOLEAN_STATES:
         raise _refuse(value, SWITCH.allowed)
-    return _SWITCH_WORDS[word]
+    return ConfigParser.BOOLEAN_STATES[word]
 
 
 def _location(value: object, allowed: str) -> str:

@@ -30,7 +30,7 @@ PHONE = "(max-width: 700px)"
 
 
 @dataclass(frozen=True, slots=True)
-class Findings:
+class Analysis:
     title: str
     facts: Rows  # what was analysed, and how
     notes: list[str]
@@ -41,23 +41,23 @@ class Findings:
     comparison: Comparison | None = None
 
 
-def render(findings: Findings, *, with_picture: bool = False) -> str:
+def render(analysis: Analysis, *, with_picture: bool = False) -> str:
     """The page. It shows the sleeper only `with_picture`."""
     page = Template(files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
     times = (
-        "count from the start of the recording" if findings.summary.clock.start is None else "are given by the clock"
+        "count from the start of the recording" if analysis.summary.clock.start is None else "are given by the clock"
     )
-    return page.substitute(title=escape(findings.title), times=times, body="\n".join(_sections(findings, with_picture)))
+    return page.substitute(title=escape(analysis.title), times=times, body="\n".join(_sections(analysis, with_picture)))
 
 
-def _sections(findings: Findings, with_picture: bool) -> Iterator[str]:
-    trace, reference, summary = findings.trace, findings.reference, findings.summary
-    yield from (f'<p class="note">{escape(note)}</p>' for note in findings.notes)
-    yield "<h2>Summary</h2>" + _table([*findings.facts, *summary.rows()])
+def _sections(analysis: Analysis, with_picture: bool) -> Iterator[str]:
+    trace, reference, summary = analysis.trace, analysis.reference, analysis.summary
+    yield from (f'<p class="note">{escape(note)}</p>' for note in analysis.notes)
+    yield "<h2>Summary</h2>" + _table([*analysis.facts, *summary.rows()])
     if not trace.seconds:
         return
     seconds = np.array(trace.seconds, dtype=float)
-    true_rates = reference_rates(reference, seconds, findings.profile) if reference else None
+    true_rates = reference_rates(reference, seconds, analysis.profile) if reference else None
     yield (
         "<h2>Breathing rate</h2><p>The line breaks wherever the monitor was unsure. The colours are its states. "
         "A pause is pale red from the last breath on, and red once it has lasted long enough to be an apnea.</p>"
@@ -67,14 +67,14 @@ def _sections(findings: Findings, with_picture: bool) -> Iterator[str]:
     yield _listing("Alarms", summary.alarm_rows())
     yield _listing("Pauses", summary.pause_rows())
     yield _listing("Events", summary.event_rows())
-    yield from _waveform(findings)
+    yield from _waveform(analysis)
     yield "<h2>Where the breathing was found</h2>"
     if trace.breathing is None:
         yield "<p>Nowhere.</p>"
     else:
         yield "<p>The dark tiles should lie on the chest or belly. If not, something else was measured.</p>"
         yield _image(plots.map_figure(trace, with_picture=with_picture), "A map of the frame's tiles")
-    if comparison := findings.comparison:
+    if comparison := analysis.comparison:
         yield "<h2>Agreement with the reference</h2>" + _table(comparison.rows())
         if len(comparison.pairs[0]) > 1:
             yield _image(plots.agreement_figure(comparison), "Bland-Altman plot, with a dot for each second")
@@ -88,8 +88,8 @@ def _listing(heading: str, rows: Rows) -> str:
     return f"<h2>{heading}</h2>{body}"
 
 
-def _waveform(findings: Findings) -> Iterator[str]:
-    trace, reference, clock = findings.trace, findings.reference, findings.summary.clock
+def _waveform(analysis: Analysis) -> Iterator[str]:
+    trace, reference, clock = analysis.trace, analysis.reference, analysis.summary.clock
     yield "<h2>Waveform</h2>"
     if np.isnan(trace.waveform).all():
         yield "<p>There is none, since no breathing was found.</p>"
@@ -100,7 +100,7 @@ def _waveform(findings: Findings) -> Iterator[str]:
         "The two marks on the left are one usual breath apart.</p>"
     )
     end, true_breaths = trace.seconds[-1], reference.breaths if reference else None
-    for start, caption in choose_stretches(end, findings.summary.events, clock):
+    for start, caption in choose_stretches(end, analysis.summary.events, clock):
         figure = partial(plots.waveform_figure, trace, true_breaths, start, min(STRETCH_SECONDS, end), clock)
         yield f"<h3>{escape(caption)}</h3>" if caption else ""
         yield _fitted_image(figure, f"The waveform from {clock.text(start)}")

@@ -1,6 +1,7 @@
 """A recording in a few lines."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class Summary:
     def __init__(self, settings: Settings, clock: Clock) -> None:
         self.clock, self._profile = clock, settings.profile
         self.events: list[Event] = []
-        self._pauses: list[Pause] = []
+        self._ended_pauses: list[Pause] = []
         self._counts = Counts()
         self._counter = LineCounter(self._counts, settings.apnea_seconds)
         self._log = AlarmLog([])
@@ -64,7 +65,7 @@ class Summary:
             case Breath():
                 self._breaths += 1
             case Pause():
-                self._pauses.append(line)
+                self._ended_pauses.append(line)
             case Event():
                 self.events.append(line)
 
@@ -80,7 +81,7 @@ class Summary:
             ("Measured", f"{rates.total() / seconds:.0%} of the time"),
             ("Breaths", f"{self._breaths} counted in that time" if rates or self._breaths else "unknown"),
             ("Apneas", self._apnea_text()),
-            *self._pause_rows(),
+            *self._pause_findings(),
             *self._other_alarms(),
             ("States", ", ".join(shares)),
         ]
@@ -89,27 +90,28 @@ class Summary:
         return [(self.clock.text(alarm.time), alarm.text) for alarm in self._log.alarms]
 
     def event_rows(self) -> Rows:
-        return [(self.clock.text(t), text) for t, text in self._told_events()]
+        return self._in_order(self.events)
 
     def pause_rows(self) -> Rows:
-        return [(self.clock.text(t), text) for t, text in self._told_pauses()]
+        return self._in_order(self._pauses)
 
     def timeline(self) -> Rows:
-        """The events and the pauses together."""
-        told = sorted(self._told_events() + self._told_pauses(), key=lambda row: row[0])
-        return [(self.clock.text(t), text) for t, text in told]
+        return self._in_order([*self.events, *self._pauses])
 
-    def _told_events(self) -> list[tuple[float, str]]:
-        return [(event.t, event_text(event)) for event in self.events]
+    @property
+    def _pauses(self) -> list[Pause]:
+        return [*self._ended_pauses, *filter(None, [self._counter.apnea])]
 
-    def _told_pauses(self) -> list[tuple[float, str]]:
-        told = [(pause.t, f"pause of {pause.seconds:.1f} s") for pause in self._pauses]
-        if apnea := self._counter.apnea:
-            told.append((apnea.t, f"pause of at least {apnea.seconds:.0f} s, whose end was not seen"))
-        return told
+    def _in_order(self, lines: Iterable[Event | Pause]) -> Rows:
+        return [(self.clock.text(line.t), self._text(line)) for line in sorted(lines, key=lambda line: line.t)]
 
-    def _pause_rows(self) -> Rows:
-        counts, pauses = self._counts, [*self._pauses, *filter(None, [self._counter.apnea])]
+    def _text(self, line: Event | Pause) -> str:
+        if line is self._counter.apnea:
+            return f"pause of at least {line.seconds:.0f} s, whose end was not seen"
+        return event_text(line) if isinstance(line, Event) else f"pause of {line.seconds:.1f} s"
+
+    def _pause_findings(self) -> Rows:
+        counts, pauses = self._counts, self._pauses
         if not pauses:
             return [("Pauses", "none seen")] if counts.rates else []
         followed = f"the {clock_text(counts.followed_seconds)} in which the chest was followed"

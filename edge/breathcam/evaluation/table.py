@@ -112,7 +112,7 @@ class Table:
             while line := file.readline(MAX_LINE_CHARACTERS):
                 if len(line) == MAX_LINE_CHARACTERS:
                     raise InputError(
-                        f"{self._path} is not a table with one breath or sample to a line; name a CSV file"
+                        f"{self._path} is not a table with one breath or sample to a line; name a CSV, EDF or HDF5 file"
                     )
                 yield line.strip("\ufeff\x1a\0\n")
 
