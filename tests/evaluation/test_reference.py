@@ -69,6 +69,7 @@ LISTS = {
     "stopwatch": listed(lambda t: f"0:{t:06.3f}"),
     "ISO date-times": listed(lambda t: at(t).isoformat() + "+01:00", "timestamp\n"),
     "local date-times": listed(lambda t: f"{at(t):%d.%m.%Y %H:%M:%S,%f}"),
+    "a comma after the date": listed(lambda t: f"{at(t):%d.%m.%Y, %H:%M:%S,%f}"),
     "American date-times": listed(lambda t: f"{at(t):%m/%d/%Y %I:%M:%S.%f %p}"),
     "date and time apart": listed(lambda t: f"{at(t):%Y-%m-%d;%H:%M:%S.%f}", "date;time\n"),
     "units in the cells": listed(lambda t: f"{np.searchsorted(BREATHS, t)},{t * 1000:.0f} ms", "breath,time\n"),

@@ -16,6 +16,7 @@ Row = list[str]
 SPACES, NO_SEPARATOR = " ", "\x1f"
 _OTHER_SEPARATOR = re.compile(r"[;|\t]|^,|,(?!\d)[^:]*$")  # but for a decimal comma, or one in a date
 _TIME_AND_MORE = re.compile(r"[\d:]+([.,]\d+)? (?!,|m?s(ec)?\b)")
+_DATE_AND_COMMA = re.compile(r"^\d\d?\.\d\d?\.\d{4}, (?=\d\d:)")
 _SPLIT_AT_DECIMAL_COMMA = re.compile(r"([^,]*:)?[^,.:]*,\d+( s| [AP]M)?")  # a number, or the seconds of a time
 
 
@@ -29,7 +30,8 @@ def find_separator(lines: list[str]) -> str:
     body = filled[len(filled) // 2 :]  # below any title
     if separator := next((each for each in ";|\t" + SPACES if _separates(each, body)), None):
         return separator
-    if any("," in line for line in body) and not _commas_are_decimal([split(line, ",") for line in filled]):
+    undated = (split(_DATE_AND_COMMA.sub("", line), ",") for line in filled)
+    if any("," in line for line in body) and not _commas_are_decimal(list(undated)):
         return ","
     return NO_SEPARATOR
 
