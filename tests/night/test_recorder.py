@@ -118,6 +118,16 @@ def test_a_night_without_a_rate_does_not_pass_for_one_without_pauses(room):
     assert room.summary()["text"] == "Guarded for 5 min, but no breathing was measured: 1 alarm and no movements."
 
 
+@pytest.mark.parametrize(("earlier", "longest"), [(12, 31), (32, 32)])
+def test_the_longest_pause_is_a_listed_one_though_an_apnea_seemed_longer_while_it_went_on(room, earlier, longest):
+    with room.running():
+        room.pause(earlier)
+        room.live(60, 38)
+        room.pause(34, over=False)
+        room.recorder.note([Pause(room.t - 33, 31)], alarm=False, still_for=0)
+    assert room.summary()["longest_pause_seconds"] == longest
+
+
 def test_asking_for_it_and_restarting_take_nothing_from_the_daily_one(room):
     with room.running():
         room.live(100, 40)

@@ -42,6 +42,7 @@ class LineCounter:
         self.apnea: Pause | None = None  # so far; its own line comes only when it is over
         self._periodic = PeriodicBreathing()
         self._calm = CALM_SECONDS
+        self._longest_other = 0  # an apnea's final length may be less than it seemed while it went on
 
     def add(self, line: Line, still_for: float) -> None:
         if isinstance(line, Pause):
@@ -70,5 +71,7 @@ class LineCounter:
         counted = apnea.seconds if apnea and pause.t < apnea.t + apnea.seconds else 0
         counts.pauses += counted < self.least_pause <= pause.seconds
         counts.adult_pauses += counted < ADULT_PAUSE_SECONDS <= pause.seconds
+        longest = counts.longest_pause_seconds
+        self._longest_other = min(self._longest_other, longest) if counted else longest
         if counts.pauses:
-            counts.longest_pause_seconds = max(counts.longest_pause_seconds, round(pause.seconds))
+            counts.longest_pause_seconds = max(self._longest_other, round(pause.seconds))
