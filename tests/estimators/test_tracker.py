@@ -17,13 +17,13 @@ EVERYWHERE = ~GRID.none()
 FASTER = sampled(Scene(30, rate=50, seed=1, irregularity=0.1).breath)
 
 
-def tracked(*movements, odds=lambda t: 9, motion=(None, None), allowed=lambda t: EVERYWHERE):
-    """The sightings by second. Any rhythm that stands out from noise has the odds. `motion` is its tiles and time."""
+def tracked(*movements, odds=lambda t: 9, motion=lambda t: None, allowed=lambda t: EVERYWHERE, rocking=lambda t: False):
+    """The sightings by second. Any rhythm that stands out from noise has the odds."""
     tracker, seen = Tracker(INFANT, GRID), {}
     with mock.patch.object(tracker_module, "chest_odds") as model:
         model.side_effect = lambda features: odds(each.t) if features["strength"] > 5 else -9
         for each in measured(*movements):
-            view = View(each, allowed(each.t), CALM, motion[0] if each.t == motion[1] else None)
+            view = View(each, allowed(each.t), CALM, motion(each.t), rocking=rocking(each.t))
             seen[int(each.t)] = tracker.feed(view).sightings
     return seen
 
@@ -67,9 +67,25 @@ def test_lasting_doubt_shows_no_breathing_and_does_not_hold_the_clock(monkeypatc
 
 
 def test_motion_ends_the_track_that_it_crosses_and_no_other():
-    seen = tracked((BREATH, swell(3)), (FASTER, swell(16)), motion=(COLUMNS < 8, 20))
+    seen = tracked((BREATH, swell(3)), (FASTER, swell(16)), motion=lambda t: COLUMNS < 8 if t == 20 else None)
     assert sorted(columns(seen[19])) == [3, 16]
     assert columns(seen[21]) == [16]
+
+
+@pytest.mark.parametrize("rocks", [False, True])
+def test_after_a_turn_a_doubtful_rhythm_at_the_old_rate_is_the_chest_unless_the_bed_rocks(rocks):
+    turn = {"odds": lambda t: 9 if t < 12 else 0, "motion": lambda t: EVERYWHERE if t == 12 else None}
+    seen = tracked((BREATH, swell()), **turn, rocking=lambda t: rocks and t > 12)
+    assert seen[11]
+    assert bool(seen[29]) != rocks
+
+
+def test_what_goes_on_beside_a_turning_sleeper_is_not_taken_for_them():
+    chest, toy = (BREATH * (TIMES < 12), swell(8)), (np.roll(BREATH, 7) * (TIMES >= 12), swell(12, 0.3))
+    turning = dict.fromkeys(range(12, 30), COLUMNS < 12).get
+    seen = tracked(chest, toy, odds=lambda t: 9 if t < 12 else 0, motion=turning)
+    assert seen[11]
+    assert not seen[29]
 
 
 def test_two_chests_keep_apart_and_two_parts_of_one_body_are_one():
@@ -78,9 +94,13 @@ def test_two_chests_keep_apart_and_two_parts_of_one_body_are_one():
     assert len(tracked((BREATH, swell(3)), (np.roll(BREATH, 4), swell(16)))[29]) == 1
 
 
-@pytest.mark.parametrize(("depth", "resumes"), [(1, True), (0.08, False)], ids=["breaths", "a heartbeat"])
-def test_a_resting_chest_is_taken_over_by_what_shows_in_other_tiles_unless_it_is_slight(depth, resumes):
-    seen = tracked((4 * BREATH * (TIMES < 12), swell()), (4 * depth * FASTER * (TIMES >= 12), swell(10)[::-1]))
+@pytest.mark.parametrize(
+    ("depth", "field", "resumes"),
+    [(1, swell(10), True), (0.08, swell(10), False), (1, swell(13, 0.3), False)],
+    ids=["breaths", "a heartbeat", "a toy"],
+)
+def test_a_resting_chest_is_taken_over_by_what_shows_in_other_tiles_unless_it_is_slight_or_far(depth, field, resumes):
+    seen = tracked((4 * BREATH * (TIMES < 12), swell()), (4 * depth * FASTER * (TIMES >= 12), field[::-1]))
     assert [sighting.track for sighting in seen[29]] == [sighting.track for sighting in seen[11]]
     assert seen[29][0].breathing == resumes
 

@@ -22,6 +22,7 @@ class View:
     habit: Floats  # the share of the last seconds in which each tile moved far
     motion: Mask | None = None  # where a body is moving
     frame: Frame | None = None  # for the methods that measure a region of their own; a replay has none
+    rocking: bool = False  # the whole bed moves to a beat, so the last motion was nobody's
 
 
 @dataclass(frozen=True, slots=True)

@@ -59,7 +59,7 @@ class Watch:
         elif measurement.changed is not None:
             self._activity.note(measurement.changed)
         motion = upheaval.now if upheaval and upheaval.now.any() else None
-        findings = self._estimator.feed(View(measurement, allowed, gate.habit, motion, frame))
+        findings = self._estimator.feed(View(measurement, allowed, gate.habit, motion, frame, gate.rocking.going_on))
         if findings.restless is not None and not upheaval:
             upheaval = Upheaval(findings.restless, findings.restless)
         evidence = guard.see(findings.sightings, upheaval, fresh=measurement.fresh)

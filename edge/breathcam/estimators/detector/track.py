@@ -55,7 +55,7 @@ class Track:
         self.running = True
         self.body = history.grid.around(filter.place, REACH)  # and whatever else moves with it
         # The tracker keeps these.
-        self.number, self.born, self.checked = number, history.now, history.now
+        self.number, self.checked = number, history.now
         self.evidence, self.confirmed, self.apart_for = 0.0, False, 0.0
         self.follow()
 

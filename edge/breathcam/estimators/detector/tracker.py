@@ -48,8 +48,9 @@ START, CONFIRMED, SUREST = 5, 15, 40
 MOST_TRACKS = 4
 # Two waveforms that keep step by over this share are one body's.
 IN_STEP = 0.75
-# Of a resting chest's size. What takes its track over must be larger, or it may be the heartbeat.
-HEARTBEAT_SHARE = 0.15
+# What takes a resting chest's track over has this share of its size, or it may be the heartbeat; and lies within so
+# many tiles of it, or it may be a toy.
+HEARTBEAT_SHARE, SHIFT_TILES = 0.15, 2
 
 
 def _alike(period: float, other: float) -> bool:
@@ -69,10 +70,10 @@ class Tracker:
         self._moved_at = np.zeros(grid.count, np.int64)  # the last body motion on each tile
         self._stirred = self._searched = 0  # the last body motion anywhere, and the last search
         self._last: Track | None = None  # to be confirmed
-        self._why = Why.SETTLING
+        self._why, self._rocking = Why.SETTLING, False
 
     def feed(self, view: View) -> Findings:
-        self._habit, restless = view.habit, None
+        self._habit, self._rocking, restless = view.habit, view.rocking, None
         if view.allowed is not self._allowed:
             self._allow(view.allowed)
         if view.motion is not None:
@@ -162,7 +163,7 @@ class Tracker:
 
     def _examine(self, rhythm: Rhythm, window: Window) -> None:
         features = chest_features(rhythm, window, self._habit)
-        odds = chest_odds(features) + self._prior(rhythm, features)
+        odds = chest_odds(features) + self._prior(rhythm, window, features)
         self._search.note(rhythm, odds, features)
         if odds > PROMISING and len(self._tracks) < MOST_TRACKS and not self._in_step(rhythm, window, self._tracks):
             track = Track(next(self._numbers), rhythm, window, self._history, self._profile)
@@ -178,7 +179,7 @@ class Tracker:
             return None if track.confirmed else tracks.remove(track)
         window, older = found[0], [other for other in tracks[: tracks.index(track)] if other.confirmed]
         odds = chest_odds(features := chest_features(rhythm, window, self._habit))
-        chest = odds + (TRACKED if track.confirmed else self._prior(rhythm, features))
+        chest = odds + (TRACKED if track.confirmed else self._prior(rhythm, window, features))
         gain = max(min(chest, track.odds - (0 if track.confirmed else PAR), MOST_ODDS), -2 * MOST_ODDS)
         track.evidence = min(track.evidence + seconds * gain, SUREST)
         if track.apart_for < APART_SECONDS and any(other.running for other in older):
@@ -192,18 +193,19 @@ class Tracker:
             track.renew(rhythm, window)
         return None
 
-    def _prior(self, rhythm: Rhythm, features: Features) -> float:
+    def _prior(self, rhythm: Rhythm, window: Window, features: Features) -> float:
         """Nobody comes or turns without motion, and a toy that is tried all night would pass at last."""
-        near = distances(self._grid, int(rhythm.filter.tiles[0])) <= 1
-        if self._history.now - self._moved_at[near].max() > LATELY_SECONDS * HZ or features["shake_in_time"] > IN_STEP:
+        moved = self._moved_at[distances(self._grid, int(rhythm.filter.tiles[0])) <= 1].max()
+        if self._history.now - moved > LATELY_SECONDS * HZ or self._rocking or features["shake_in_time"] > IN_STEP:
             return UNEXPECTED
         lost = None if self._last in self._tracks else self._last
-        return EXPECTED if lost and _alike(rhythm.period, lost.period) else POSSIBLE
+        # What went on while they turned is not the sleeper.
+        return EXPECTED if lost and moved < window.first and _alike(rhythm.period, lost.period) else POSSIBLE
 
     def _confirm(self, track: Track) -> None:
-        """On a resting chest's body it is that chest, whose breath now shows in other tiles."""
+        """A body has one chest."""
         owner = next((each for each in self._tracks if each.confirmed and each.body[track.filter.tiles[0]]), None)
-        if owner and (owner.running or track.baseline.size < HEARTBEAT_SHARE * owner.baseline.size):
+        if owner and not self._resumes(track, owner):
             self._tracks.remove(track)
             return
         track.confirmed, self._last = True, track
@@ -211,6 +213,11 @@ class Tracker:
             self._tracks.remove(track)
             self._tracks[self._tracks.index(owner)] = track
             track.number, track.apart_for = owner.number, owner.apart_for
+
+    def _resumes(self, track: Track, owner: Track) -> bool:
+        """It is a resting chest's breath, which now shows in other tiles."""
+        near = self._grid.around(owner.filter.place, SHIFT_TILES)[track.filter.tiles[0]]
+        return bool(near) and not owner.running and track.baseline.size >= HEARTBEAT_SHARE * owner.baseline.size
 
     @staticmethod
     def _in_step(rhythm: Rhythm, window: Window, tracks: list[Track]) -> bool:
