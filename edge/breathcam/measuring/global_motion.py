@@ -14,6 +14,8 @@ Vectors = NDArray[np.complex128]  # across, and down times i
 # The points across and down; and the side of their windows, in pixels of the halved picture. OpenCV is quickest
 # with a multiple of 8.
 POINTS, WINDOW = (8, 6), 24
+# Pixels of the halved picture. A point's search ends with a correction this small, which leaves far less.
+SETTLED = 0.04
 # Seconds for which moves are measured from one picture, so that their errors do not add up frame by frame.
 RENEWED = 2
 # Pixels, for each round of the fit. A point that misses the camera's move by this much has half a say in the next.
@@ -60,6 +62,7 @@ class GlobalMotion:
             self._points.copy(),
             winSize=(WINDOW, WINDOW),
             maxLevel=1,
+            criteria=(cv2.TERM_CRITERIA_EPS, 0, SETTLED),
             flags=cv2.OPTFLOW_LK_GET_MIN_EIGENVALS,
             minEigThreshold=1e-6,
         )

@@ -4,6 +4,7 @@ It is next to nothing from a bare sensor. A denoiser makes the plain parts of th
 those moving: the detector must then be as wary as if nothing had been done.
 """
 
+import cv2
 import numpy as np
 
 from breathcam.dsp.arrays import TINY, Ints, quantile
@@ -30,7 +31,7 @@ class ResidualShake:
         self._squares = KEPT * self._squares + causes[:, None] * causes
         self._products = KEPT * self._products + causes[:, None] * steps.ravel().astype(float)
         power = float(self._squares[0, 0] + self._squares[1, 1]) + TINY
-        fits = np.linalg.inv(self._squares + power * RIDGE) @ self._products
+        fits = np.asarray(cv2.invert(self._squares + power * RIDGE)[1], float) @ self._products
         explained = (fits * self._products).reshape(8, -1).sum(0)
         share = min(PARTS * (max(quantile(explained, WORST), 0) / power) ** 0.5, 1)
         # Where little is left, the fit is mostly of breathing that keeps time with the shake by chance.

@@ -64,7 +64,9 @@ FOR_EACH_PROCESSOR static void run_shear(const Picture *picture, Line down, Line
             end = ends[start];
             for (int x = start; x < end; x++) line[x] = (a[x] << SHIFT_BITS) + (b[x] - a[x]) * parts[x];
         }
-        for (int x = 0; x <= MARGIN; x++) line[-x] = line[0], line[width + x] = line[width - 1];
+        const uint16_t left = line[0], right = line[width - 1];
+        for (int x = 0; x < MARGIN; x++) padded[x] = left;
+        for (int x = 0; x <= MARGIN; x++) line[width + x] = right;
         const int shift = shift_at(across, y);
         const uint16_t *from = line + (shift >> SHIFT_BITS), part = shift & (WHOLE_PIXEL - 1), rest = WHOLE_PIXEL - part;
         /* The high and low bytes are mixed apart, so that all stays within 16 bits. */
