@@ -1,3 +1,4 @@
+import logging
 import os
 import shutil
 import time
@@ -20,6 +21,13 @@ time.tzset()
 @pytest.fixture(autouse=True)
 def _own_state_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "xdg-state"))
+
+
+@pytest.fixture(autouse=True)
+def _default_log_level():
+    """A command or a benchmark that ran in this worker leaves its own behind."""
+    logging.getLogger("breathcam").setLevel(logging.NOTSET)
+    logging.disable(logging.NOTSET)
 
 
 @pytest.fixture
