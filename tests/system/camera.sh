@@ -12,7 +12,7 @@ ensure_root "$root" testing amd64 \
   python3-libcamera libcamera-ipa python3-venv python3-numpy python3-pil python3-prctl python3-pytest
 once "$root" python3 -m venv --system-site-packages /opt/venv
 once "$root" apt-get install -y --no-install-recommends gcc python3-dev libarchive13t64
-once "$root" pip install picamera2 "opencv-python-headless<5" paho-mqtt scipy
+once "$root" pip install picamera2 "opencv-python-headless<5" paho-mqtt scipy hypothesis
 for release in "${RELEASES[@]}"; do
   once "$root" pip install --no-deps --target "/opt/picamera2-$release" "picamera2==$release"
   echo "picamera2 $release"
