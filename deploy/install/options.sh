@@ -14,7 +14,7 @@ Run it again to upgrade, or with a new --name to add a room.
   --profile PROFILE     infant (default), child or adult
   --source SOURCE       picamera (default), picamera:N, /dev/videoN, rtsp://..., http://... or a video file
   --broker URL          mqtt://[user@]host[:port] or mqtts://...; without it, mosquitto is set up here
-  --password-file FILE  holds the broker's password
+  --password-file FILE  holds the broker's password; it is copied, and can then be deleted
   --black-boxes N       keep a recording, with no video, of the last N alarms (default: 0)
   --sounder PIN|NAME    a buzzer's GPIO number, or a speaker's name from 'aplay -L'
   --button PIN          a button's GPIO number

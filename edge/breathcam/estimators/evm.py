@@ -2,6 +2,7 @@
 
 The paper sums the magnified frames' absolute differences, which peak twice a breath. Here each pixel has a sign.
 That is its gradient's, or the changes on the two sides of an edge would cancel.
+It runs frame by frame, and without the paper's second filter of order 8, which would ring on and delay an apnea.
 """
 
 import cv2
