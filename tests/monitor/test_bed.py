@@ -144,7 +144,7 @@ def test_a_sleeper_who_is_still_there_rings(roi, body, light):
 def test_less_passes_for_a_crease_where_the_sleeper_hardly_stands_out():
     for contrast, event in ((0.6, "bed_empty"), (0.88, "signal_lost")):
         cot = Cot(contrast=contrast).put(BODY)
-        cot.contrast = 0.94
+        cot.contrast = 0.95
         assert cot.heard() == [event]
 
 

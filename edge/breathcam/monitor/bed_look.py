@@ -17,7 +17,7 @@ OUTLIER = 0.03
 FITS = 5
 # The weight of a difference over a square of so many tiles a side. The small square makes a small sleeper count like a
 # large one. The large square finds a cover of nearly the sheet's shade, which is wider than a crease.
-SQUARES = {2: 1, 6: 1 / 0.6}
+SQUARES = {2: 1, 6: 1.8}
 # Where half the tiles differ by more than this, creases add to the worst difference, so that is discounted a little.
 CREASED, MOST_DISCOUNT = 0.011, 1.2
 # The edges of two looks agree this far in any light, but not once the camera has turned.
