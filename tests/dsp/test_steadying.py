@@ -87,6 +87,12 @@ def test_the_picture_is_let_go_soon_after_a_knock_and_without_a_jump():
     assert tiles[times > held[-1]].max() < 2 * tiles[times < 4].max()
 
 
+def test_a_swing_that_is_too_wide_is_let_go_once_and_then_left_alone():
+    held = ~np.isnan(unshaken(replace(ROOM, effects=(Shake(Sway(0.5), 20, 0),)))[1])
+    assert np.count_nonzero(held[:-1] & ~held[1:]) == 1
+    assert not held[-1]
+
+
 @pytest.mark.filterwarnings("error")
 @seeded
 @given(st.integers(0, 999), st.integers(32, 90), st.integers(32, 90), st.sampled_from([1, 2, 256]))

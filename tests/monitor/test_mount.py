@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from breathcam.sources.simulator import Codec, Denoiser, Draught, Pause, Roll, Scene, Shake, Sway
+from breathcam.sources.simulator import Codec, Denoiser, Draught, Pause, Rocking, Roll, Scene, Shake, Sway
 from tests.support.timeline import watch
 
 COT = Scene(75, size=(448, 320), pattern=20, depth=0.6)
@@ -35,10 +35,23 @@ def test_a_hard_shake_is_no_breathing(shake):
 
 
 def test_a_shake_that_cannot_be_steadied_does_not_pass_for_a_restless_sleeper():
-    night = watch(replace(COT, pauses=(Pause(22, 60),), effects=(Shake(Sway(1.3, 20), 9, 125, twist=1),)))
+    night = watch(replace(COT, pauses=(Pause(22, 60),), effects=(Shake(Sway(1.3, 20), 18, 125, twist=1),)))
     assert [alarm.event for alarm in night.alarms] == ["signal_lost"]
     assert night.alarms[0].t < 65
     assert Counter(reading.why for reading in night.readings(35)).most_common(1)[0][0] == "shaking"
+
+
+def test_a_wide_quick_shake_is_steadied():
+    scene = replace(COT, seconds=50, pauses=(Pause(22, 60),), effects=(Shake(Sway(1.3, 20), 9, 125, twist=1),))
+    assert [alarm.event for alarm in watch(scene).alarms] == ["apnea_start"]
+
+
+@pytest.mark.parametrize(("degrees", "pixels"), [(2.8, 0), (0, 12)])
+def test_a_bed_that_rocks_about_as_far_as_can_be_steadied_does_not_pass_for_a_restless_sleeper(degrees, pixels):
+    bed, rocking = replace(COT.bedding, sheet=15), Rocking(Sway(0.8, 20), degrees, (0, pixels), size=(0.8, 0.95))
+    night = watch(replace(COT, seconds=70, bedding=bed, pauses=(Pause(22, 60),), effects=(rocking,)))
+    assert night.monitor.alarm
+    assert not night.rates(35)
 
 
 @pytest.mark.parametrize("hz", [0.5, 0.7])

@@ -55,15 +55,17 @@ class GlobalMotion:
     def _flow(self, half: Grey) -> tuple[Vectors, Values]:
         """Each point's move, and its texture: 0 where it was lost."""
         lit_alike = cv2.convertScaleAbs(half, alpha=(self._brightness + 1) / (cv2.mean(half)[0] + 1))
+        # The search starts from the last move, since a wide swing ends farther from the reference than it can reach.
+        expected = (complex(*self._move[:2]) + self._move[2] * self._turning) / 2
         found, tracked, textures = cv2.calcOpticalFlowPyrLK(
             self._reference,
             lit_alike,
             self._points,
-            self._points.copy(),
+            self._points + expected.astype(np.complex64).view(np.float32).reshape(-1, 2),
             winSize=(WINDOW, WINDOW),
             maxLevel=1,
             criteria=(cv2.TERM_CRITERIA_EPS, 0, SETTLED),
-            flags=cv2.OPTFLOW_LK_GET_MIN_EIGENVALS,
+            flags=cv2.OPTFLOW_LK_GET_MIN_EIGENVALS | cv2.OPTFLOW_USE_INITIAL_FLOW,
             minEigThreshold=1e-6,
         )
         flows = 2 * (np.asarray(found, float) - self._points).view(complex)

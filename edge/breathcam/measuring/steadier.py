@@ -18,8 +18,9 @@ SWING = 0.6
 # Swinging is over after so many seconds without a swing; or after so many in which the camera went less than so many
 # pixels. Steadying adds noise of its own, so it must end soon after a knock or a turn.
 SLOWEST_SWING, STILL_SECONDS, STILL = 10, 2, 0.15
-# Pixels from where the picture was held at which it is let go, so that large motion is never hidden.
-FARTHEST = 16
+# Pixels from where the picture was held at which it is let go, so that large motion is never hidden; and the seconds
+# for which it is then left alone. Held and let go in turn, a rocking bed would lose its beat and pass for a sleeper.
+FARTHEST, LEFT_ALONE = 16, 60
 # Seconds over which the held place follows the camera, so that a slow drift does not reach that far.
 FOLLOWS = 60
 
@@ -56,7 +57,7 @@ class Steadier:
         self._swings = Swings()
         self._camera: GlobalMotion | None = None
         self._offset: Move = np.zeros(3)
-        self._t = 0.0
+        self._t, self._too_far_at = 0.0, -inf
         self.step: Values = np.zeros(2)  # the camera's latest while it holds, across and down
 
     @property
@@ -66,7 +67,7 @@ class Steadier:
     def notice(self, frame: Frame, step: Values) -> None:
         """A step of the camera that the tiles showed in a frame that was not held."""
         self._swings.feed(step, frame.t)
-        if self._swings.going_on(frame.t):
+        if self._swings.going_on(frame.t) and frame.t - self._too_far_at > LEFT_ALONE:
             self._camera, self._offset, self._t = GlobalMotion(frame), np.zeros(3), frame.t
 
     def steadied(self, frame: Frame) -> Frame:
@@ -77,7 +78,9 @@ class Steadier:
         self._t, self.step = frame.t, step[:2]
         if whole:
             self._swings.feed(self.step, frame.t)
-        if not self._swings.going_on(frame.t) or np.abs(self._offset).max() > FARTHEST:
+        if too_far := np.abs(self._offset).max() > FARTHEST:
+            self._too_far_at = frame.t
+        if too_far or not self._swings.going_on(frame.t):
             self._camera, self._swings = None, Swings()
             return frame
         return Frame(moved_back(frame.grey, self._offset), frame.t)
