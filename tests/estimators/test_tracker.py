@@ -17,12 +17,14 @@ EVERYWHERE = ~GRID.none()
 FASTER = sampled(Scene(30, rate=50, seed=1, irregularity=0.1).breath)
 
 
-def tracked(*movements, odds=lambda t: 9, motion=lambda t: None, allowed=lambda t: EVERYWHERE, rocking=lambda t: False):
+def tracked(
+    *movements, odds=lambda t: 9, motion=lambda t: None, allowed=lambda t: EVERYWHERE, rocking=lambda t: False, **room
+):
     """The sightings by second. Any rhythm that stands out from noise has the odds."""
     tracker, seen = Tracker(INFANT, GRID), {}
     with mock.patch.object(tracker_module, "chest_odds") as model:
         model.side_effect = lambda features: odds(each.t) if features["strength"] > 5 else -9
-        for each in measured(*movements):
+        for each in measured(*movements, **room):
             view = View(each, allowed(each.t), CALM, motion(each.t), rocking=rocking(each.t))
             seen[int(each.t)] = tracker.feed(view).sightings
     return seen
@@ -78,6 +80,14 @@ def test_after_a_turn_a_doubtful_rhythm_at_the_old_rate_is_the_chest_unless_the_
     seen = tracked((BREATH, swell()), **turn, rocking=lambda t: rocks and t > 12)
     assert seen[11]
     assert bool(seen[29]) != rocks
+
+
+@pytest.mark.parametrize("in_step", [False, True])
+def test_a_doubtful_track_is_dropped_when_it_keeps_step_with_the_camera(in_step):
+    shake = BREATH if in_step else FASTER
+    seen = tracked((BREATH, swell()), odds=lambda t: 9 if t < 10 else -1.4, shake=shake)
+    assert seen[11]
+    assert bool(seen[29]) != in_step
 
 
 def test_what_goes_on_beside_a_turning_sleeper_is_not_taken_for_them():

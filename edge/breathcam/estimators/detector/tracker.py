@@ -33,9 +33,10 @@ CHECKED_SECONDS = 12
 # Log odds from which a rhythm gets a track; and the most that a second adds, since each window holds much of the last.
 PROMISING, MOST_ODDS = -1, 3.5
 # Log odds that are added to the chest model's: where a body has moved lately, at the rate of a confirmed track that has
-# ended and at any other; and anywhere else, or in step with the camera's shake. The start counts as motion.
+# ended and at any other; and anywhere else. The start counts as motion. The last holds for any rhythm on a rocking bed
+# or in step with the camera's shake.
 EXPECTED, POSSIBLE, UNEXPECTED, LATELY_SECONDS = 2.75, 0, -1.5, 45
-# And to those of a confirmed track: a chest often looks like nothing for a while.
+# What is added for a confirmed track: a chest often looks like nothing for a while.
 TRACKED = 1.5
 # Taken off a tentative track's odds of breathing, so that a chest too faint to be guarded is not confirmed.
 PAR = 1.25
@@ -179,7 +180,7 @@ class Tracker:
             return None if track.confirmed else tracks.remove(track)
         window, older = found[0], [other for other in tracks[: tracks.index(track)] if other.confirmed]
         odds = chest_odds(features := chest_features(rhythm, window, self._habit))
-        chest = odds + (TRACKED if track.confirmed else self._prior(rhythm, window, features))
+        chest = odds + self._prior(rhythm, window, features, confirmed=track.confirmed)
         gain = max(min(chest, track.odds - (0 if track.confirmed else PAR), MOST_ODDS), -2 * MOST_ODDS)
         track.evidence = min(track.evidence + seconds * gain, SUREST)
         if track.apart_for < APART_SECONDS and any(other.running for other in older):
@@ -193,10 +194,14 @@ class Tracker:
             track.renew(rhythm, window)
         return None
 
-    def _prior(self, rhythm: Rhythm, window: Window, features: Features) -> float:
+    def _prior(self, rhythm: Rhythm, window: Window, features: Features, *, confirmed: bool = False) -> float:
         """Nobody comes or turns without motion, and a toy that is tried all night would pass at last."""
+        if self._rocking or features["shake_in_time"] > IN_STEP:
+            return UNEXPECTED
+        if confirmed:
+            return TRACKED
         moved = self._moved_at[distances(self._grid, int(rhythm.filter.tiles[0])) <= 1].max()
-        if self._history.now - moved > LATELY_SECONDS * HZ or self._rocking or features["shake_in_time"] > IN_STEP:
+        if self._history.now - moved > LATELY_SECONDS * HZ:
             return UNEXPECTED
         lost = None if self._last in self._tracks else self._last
         # What went on while they turned is not the sleeper.
