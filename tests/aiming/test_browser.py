@@ -315,8 +315,8 @@ def test_a_toy_is_pointed_out_until_it_is_ignored(phone, config):
         assert phone.text("#headline") == "Breathing seen"
 
 
-@pytest.mark.parametrize(("button", "emptied"), [("#acknowledge", False), ("#picked-up", True)])
-def test_an_alarm_is_all_that_is_shown_until_a_button_ends_it(phone, button, emptied):
+@pytest.mark.parametrize(("button", "bed"), [("#acknowledge", Bed.OCCUPIED), ("#picked-up", Bed.UNKNOWN)])
+def test_an_alarm_is_all_that_is_shown_until_a_button_ends_it(phone, button, bed):
     phone.resize(375, 553)
     with Bedroom(replace(SLEEPER, pauses=(Pause(25, 65),))) as bedroom:
         look_at(phone, bedroom)
@@ -328,7 +328,7 @@ def test_an_alarm_is_all_that_is_shown_until_a_button_ends_it(phone, button, emp
         assert 0 <= phone.bounds("#alarm")["top"] < phone.bounds("#alarm")["bottom"] <= 553
         phone.tap(button)
         phone.wait_for("Draw the bed")
-        assert (bedroom.monitor.alarm, bedroom.monitor.bed is Bed.EMPTY) == (False, emptied)
+        assert (bedroom.monitor.alarm, bedroom.monitor.bed) == (False, bed)
 
 
 def test_an_alarm_stays_on_the_screen_without_the_monitor_and_with_a_dead_link(phone):
