@@ -13,14 +13,14 @@ from breathcam.estimators.detector.history import HZ
 from breathcam.profiles import PROFILES
 from breathcam.sources.simulator import Flicker, Lens, Pause, Scene, Shake, Sway, Twitch
 
-# A little of everything, so that no feature rests on its floor.
+# A little of everything, so that no feature rests on its floor. The shake is too slight to be steadied, in floats.
 PROBE = Scene(
     seconds=24,
     size=(384, 304),
     depth=0.6,
     pauses=(Pause(18, 9),),
     twitches=(Twitch(21),),
-    effects=(Flicker(Sway(0.3), 0.02), Shake(Sway(1.1), 0.2), Lens(Sway(0.2), 0.15, 0)),
+    effects=(Flicker(Sway(0.3), 0.02), Shake(Sway(1.1), 0.12), Lens(Sway(0.2), 0.15, 0)),
 )
 
 
