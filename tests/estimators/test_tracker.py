@@ -5,7 +5,7 @@ from unittest import mock
 import numpy as np
 import pytest
 
-from breathcam.estimators.base import View
+from breathcam.estimators.base import APART_SECONDS, View
 from breathcam.estimators.detector import track as track_module
 from breathcam.estimators.detector import tracker as tracker_module
 from breathcam.estimators.detector.baseline import STEPS
@@ -101,7 +101,14 @@ def test_what_goes_on_beside_a_turning_sleeper_is_not_taken_for_them():
 def test_two_chests_keep_apart_and_two_parts_of_one_body_are_one():
     _, second = tracked((BREATH, swell(3)), (FASTER, swell(16)))[29]
     assert second.apart_for > 8
-    assert len(tracked((BREATH, swell(3)), (np.roll(BREATH, 4), swell(16)))[29]) == 1
+    assert len(tracked((BREATH, swell(3)), (np.roll(BREATH, 4), swell(10)))[29]) == 1
+
+
+@pytest.mark.parametrize("stops", [False, True])
+def test_a_far_chest_that_keeps_step_is_another_once_it_stops_alone(stops):
+    far = 0.5 * np.roll(BREATH, 4) * (TIMES < (23 if stops else 30))
+    _, second = tracked((BREATH, swell(2)), (far, swell(17)))[29]
+    assert (second.apart_for >= APART_SECONDS) == stops
 
 
 @pytest.mark.parametrize(

@@ -125,7 +125,8 @@ class Track:
         filter = self.filter.towards(rhythm.filter.times(scale), RENEWAL)
         filter = filter.times(np.sqrt(power / (band @ np.square(window.cosines_of(filter)) + TINY)))
         self.baseline = self.baseline.renewed(Baseline.of(window.samples, filter, self.period))
-        self.body = window.grid.around(filter.place, REACH) | window.followers(rhythm)
+        near = window.grid.around(filter.place, REACH)
+        self.body = near | window.grid.joined_to(near, near | window.followers(rhythm))
         if (picker := self._counter.picker).too_fast and rhythm.period > RUNAWAY * self.period:
             picker.forget(self._history.now)
             picker.period = rhythm.period

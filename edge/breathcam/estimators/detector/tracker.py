@@ -20,7 +20,7 @@ from breathcam.estimators.detector.history import HZ, History
 from breathcam.estimators.detector.models import Features, chest_odds
 from breathcam.estimators.detector.search import SHORTEST_WINDOW, Search, window_seconds
 from breathcam.estimators.detector.track import Track
-from breathcam.estimators.detector.window import Rhythm, Window, distances
+from breathcam.estimators.detector.window import REACH, Rhythm, Window, distances
 from breathcam.estimators.why import Why
 from breathcam.profiles import Profile
 
@@ -47,7 +47,7 @@ ALIKE = 1.7
 # The evidence that a track starts with, that confirms it, and that it can hold.
 START, CONFIRMED, SUREST = 5, 15, 40
 MOST_TRACKS = 4
-# Two waveforms that keep step by over this share are one body's.
+# The share by which two waveforms must agree to keep step.
 IN_STEP = 0.75
 # What takes a resting chest's track over has this share of its size, or it may be the heartbeat; and lies within so
 # many tiles of it, or it may be a toy.
@@ -56,6 +56,10 @@ HEARTBEAT_SHARE, SHIFT_TILES = 0.15, 2
 
 def _alike(period: float, other: float) -> bool:
     return period < ALIKE * other and other < ALIKE * period
+
+
+def _in_step(rhythm: Rhythm, window: Window, tracks: list[Track]) -> bool:
+    return any(track.running and window.in_step(rhythm, track.filter, track.period) > IN_STEP for track in tracks)
 
 
 class Tracker:
@@ -86,6 +90,7 @@ class Tracker:
                     restless = track.body if track.confirmed and track.restless else restless
             if restless is not None:
                 self._stir(restless)
+            self._tell_apart()
             self._work()
         return Findings(tuple(track.sighting() for track in self._tracks if track.confirmed), self._why, restless)
 
@@ -119,6 +124,12 @@ class Tracker:
         self._tracks = [track for track in self._tracks if tiles[track.filter.place].mean() < 0.5]
         self._search.claims[tiles], self._why = 1, Why.SETTLING
         self._search.end()
+
+    def _tell_apart(self) -> None:
+        """The parts of one body stop together, so a sure chest that rests while an older one breathes is another's."""
+        for track in self._tracks[1:]:
+            if track.evidence > 2 * CONFIRMED and not track.running and self._tracks[0].running:
+                track.apart_for = APART_SECONDS
 
     def _work(self) -> None:
         """One job a sample."""
@@ -166,7 +177,7 @@ class Tracker:
         features = chest_features(rhythm, window, self._habit)
         odds = chest_odds(features) + self._prior(rhythm, window, features)
         self._search.note(rhythm, odds, features)
-        if odds > PROMISING and len(self._tracks) < MOST_TRACKS and not self._in_step(rhythm, window, self._tracks):
+        if odds > PROMISING and len(self._tracks) < MOST_TRACKS and not self._is_part(rhythm, window, self._tracks):
             track = Track(next(self._numbers), rhythm, window, self._history, self._profile)
             track.evidence = START + min(odds, MOST_ODDS)
             self._tracks.append(track)
@@ -184,7 +195,9 @@ class Tracker:
         gain = max(min(chest, track.odds - (0 if track.confirmed else PAR), MOST_ODDS), -2 * MOST_ODDS)
         track.evidence = min(track.evidence + seconds * gain, SUREST)
         if track.apart_for < APART_SECONDS and any(other.running for other in older):
-            track.apart_for += -seconds if self._in_step(rhythm, window, older) else seconds * (gain > 0)
+            track.apart_for += -seconds if _in_step(rhythm, window, older) else seconds * (gain > 0)
+            if track.apart_for < 0 and not self._is_part(rhythm, window, older):
+                track.apart_for = 0
         mistimed = not (track.confirmed or _alike(rhythm.period, track.period))  # begun on an overtone, or below
         if track.evidence < 0 or track.apart_for < 0 or mistimed:
             tracks.remove(track)
@@ -224,6 +237,7 @@ class Tracker:
         near = self._grid.around(owner.filter.place, SHIFT_TILES)[track.filter.tiles[0]]
         return bool(near) and not owner.running and track.baseline.size >= HEARTBEAT_SHARE * owner.baseline.size
 
-    @staticmethod
-    def _in_step(rhythm: Rhythm, window: Window, tracks: list[Track]) -> bool:
-        return any(track.running and window.in_step(rhythm, track.filter, track.period) > IN_STEP for track in tracks)
+    def _is_part(self, rhythm: Rhythm, window: Window, tracks: list[Track]) -> bool:
+        """Of one of their bodies. Keeping step is not enough: two sleepers at like rates do so for minutes."""
+        near = distances(self._grid, int(rhythm.filter.tiles[0])) <= REACH
+        return _in_step(rhythm, window, [track for track in tracks if track.body[near].any()])
