@@ -5,7 +5,7 @@ from unittest import mock
 import numpy as np
 import pytest
 
-from breathcam.estimators.base import APART_SECONDS, View
+from breathcam.estimators.base import View
 from breathcam.estimators.detector import track as track_module
 from breathcam.estimators.detector import tracker as tracker_module
 from breathcam.estimators.detector.baseline import STEPS
@@ -104,11 +104,15 @@ def test_two_chests_keep_apart_and_two_parts_of_one_body_are_one():
     assert len(tracked((BREATH, swell(3)), (np.roll(BREATH, 4), swell(10)))[29]) == 1
 
 
-@pytest.mark.parametrize("stops", [False, True])
-def test_a_far_chest_that_keeps_step_is_another_once_it_stops_alone(stops):
-    far = 0.5 * np.roll(BREATH, 4) * (TIMES < (23 if stops else 30))
-    _, second = tracked((BREATH, swell(2)), (far, swell(17)))[29]
-    assert (second.apart_for >= APART_SECONDS) == stops
+@pytest.mark.parametrize(("lag", "chests"), [(0, 1), (5, 2), (10, 1)], ids=["at once", "a quarter late", "opposed"])
+def test_what_keeps_step_far_away_is_part_of_the_body_only_if_it_does_not_lag(lag, chests):
+    assert len(tracked((BREATH, swell(2)), (0.5 * np.roll(BREATH, lag), swell(17)))[29]) == chests
+
+
+def test_a_second_chest_that_stops_alone_goes_on_keeping_different_time():
+    seen = tracked((BREATH, swell(2)), (0.5 * FASTER * (TIMES < 21), swell(17)))
+    assert not seen[26][1].breathing
+    assert seen[29][1].apart_for - seen[26][1].apart_for == pytest.approx(3)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from breathcam.estimators.why import Why
 from breathcam.frame import Frame
 from breathcam.measuring.measurement import Measurement
 
-# Seconds for which two tracks must have kept different time to be two chests. One that stops alone counts as that.
+# Seconds for which two tracks must have kept different time to be two chests.
 APART_SECONDS = 20
 
 

@@ -58,10 +58,6 @@ def _alike(period: float, other: float) -> bool:
     return period < ALIKE * other and other < ALIKE * period
 
 
-def _in_step(rhythm: Rhythm, window: Window, tracks: list[Track]) -> bool:
-    return any(track.running and window.in_step(rhythm, track.filter, track.period) > IN_STEP for track in tracks)
-
-
 class Tracker:
     """All of an estimator but its measuring. Times are samples."""
 
@@ -90,7 +86,7 @@ class Tracker:
                     restless = track.body if track.confirmed and track.restless else restless
             if restless is not None:
                 self._stir(restless)
-            self._tell_apart()
+            self._count_rests()
             self._work()
         return Findings(tuple(track.sighting() for track in self._tracks if track.confirmed), self._why, restless)
 
@@ -125,11 +121,11 @@ class Tracker:
         self._search.claims[tiles], self._why = 1, Why.SETTLING
         self._search.end()
 
-    def _tell_apart(self) -> None:
-        """The parts of one body stop together, so a sure chest that rests while an older one breathes is another's."""
+    def _count_rests(self) -> None:
+        """A sure chest that rests while an older one breathes keeps different time too."""
         for track in self._tracks[1:]:
             if track.evidence > 2 * CONFIRMED and not track.running and self._tracks[0].running:
-                track.apart_for = APART_SECONDS
+                track.apart_for += 1 / HZ
 
     def _work(self) -> None:
         """One job a sample."""
@@ -195,9 +191,7 @@ class Tracker:
         gain = max(min(chest, track.odds - (0 if track.confirmed else PAR), MOST_ODDS), -2 * MOST_ODDS)
         track.evidence = min(track.evidence + seconds * gain, SUREST)
         if track.apart_for < APART_SECONDS and any(other.running for other in older):
-            track.apart_for += -seconds if _in_step(rhythm, window, older) else seconds * (gain > 0)
-            if track.apart_for < 0 and not self._is_part(rhythm, window, older):
-                track.apart_for = 0
+            track.apart_for += -seconds if self._is_part(rhythm, window, older) else seconds * (gain > 0)
         mistimed = not (track.confirmed or _alike(rhythm.period, track.period))  # begun on an overtone, or below
         if track.evidence < 0 or track.apart_for < 0 or mistimed:
             tracks.remove(track)
@@ -238,6 +232,10 @@ class Tracker:
         return bool(near) and not owner.running and track.baseline.size >= HEARTBEAT_SHARE * owner.baseline.size
 
     def _is_part(self, rhythm: Rhythm, window: Window, tracks: list[Track]) -> bool:
-        """Of one of their bodies. Keeping step is not enough: two sleepers at like rates do so for minutes."""
+        """Of one of their bodies. A far part must move at once with it: two sleepers at like rates keep step too."""
         near = distances(self._grid, int(rhythm.filter.tiles[0])) <= REACH
-        return _in_step(rhythm, window, [track for track in tracks if track.body[near].any()])
+        return any(
+            window.in_step(rhythm, track.filter, track.period, may_lag=bool(track.body[near].any())) > IN_STEP
+            for track in tracks
+            if track.running
+        )

@@ -158,12 +158,13 @@ class Window:
         follow: Mask = np.maximum(*fits.reshape(2, -1)) > 2 * FOLLOWS
         return follow
 
-    def in_step(self, rhythm: Rhythm, filter: SpatialFilter, period: float) -> float:
-        """From 0 to 1, how steadily a filter's waveform lags behind the rhythm, or twice or half it."""
+    def in_step(self, rhythm: Rhythm, filter: SpatialFilter, period: float, *, may_lag: bool) -> float:
+        """From 0 to 1, how closely a filter's waveform follows the rhythm. One that may lag may also double it."""
         own, other = self.basis.tone(rhythm.cosines, rhythm.period), self.basis.tone(self.cosines_of(filter), period)
         own, other = (own, other) if rhythm.period > period else (other, own)
-        locks = (abs(np.vdot(wave, other)) for wave in (own, own * own / (np.abs(own) + TINY)))
-        return float(max(locks) / (np.linalg.norm(own) * np.linalg.norm(other) + TINY))
+        same, double = (np.vdot(wave, other) for wave in (own, own * own / (np.abs(own) + TINY)))
+        lock = max(abs(same), abs(double)) if may_lag else abs(same.real)
+        return float(lock / (np.linalg.norm(own) * np.linalg.norm(other) + TINY))
 
     def take_out(self, rhythm: Rhythm) -> None:
         """So that the next is found beneath it: a chest under a flickering lamp, or on a shaking mount."""
