@@ -28,6 +28,6 @@ class Measurer:
         changed = difference.changed(steadied.grey, frame.t)
         fresh, sharpness = self._scan.feed(frame.grey)  # once the frame is in the cache
         shake = compensator.after_measuring(steadied, changed)
-        tiles = motion.steps.astype(np.int32), motion.chance.astype(np.int32), motion.light.astype(np.int32)
+        steps, chance, light = (values.astype(np.int32) for values in (motion.steps, motion.chance, motion.light))
         whole = fresh, difference.brightness, difference.detailed, sharpness
-        return Measurement(frame.t, self.grid, *tiles, shake, changed, *whole)
+        return Measurement(frame.t, self.grid, steps, chance, light, shake, changed, *whole)
