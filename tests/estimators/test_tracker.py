@@ -1,5 +1,6 @@
 """What the tracker makes of the chest model's odds, which are made up here."""
 
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
@@ -14,7 +15,7 @@ from breathcam.sources.simulator import Scene
 from tests.support.tiles import BREATH, CALM, COLUMNS, GRID, INFANT, TIMES, measured, sampled, swell
 
 EVERYWHERE = ~GRID.none()
-FASTER = sampled(Scene(30, rate=50, seed=1, irregularity=0.1).breath)
+FASTER, LIKE, SLOW = (sampled(Scene(30, rate=rate, seed=1, irregularity=0.1).breath) for rate in (50, 38, 16))
 
 
 def tracked(
@@ -68,6 +69,23 @@ def test_lasting_doubt_shows_no_breathing_and_does_not_hold_the_clock(monkeypatc
     assert sighting.still_for > 6
 
 
+@pytest.mark.parametrize("limit", [2.8, 3])
+def test_hindsight_does_not_undo_a_stillness_that_has_passed_the_limit(limit, monkeypatch):
+    tracker, overdue = Tracker(replace(INFANT, apnea_seconds=limit), GRID), False
+
+    def odds(features):
+        ends = each.t - 0.3 * np.arange(STEPS)[::-1]
+        return np.column_stack([np.where(ends < (16 if overdue else 15), 9, -9), np.full(STEPS, -9)])
+
+    monkeypatch.setattr(track_module, "breathing_odds", odds)
+    monkeypatch.setattr(tracker_module, "chest_odds", lambda features: 9 if features["strength"] > 5 else -9)
+    for each in measured((BREATH * (TIMES < 15), swell())):
+        for sighting in tracker.feed(View(each, EVERYWHERE, CALM)).sightings:
+            assert not (overdue and sighting.breathing and sighting.still_for < limit)
+            overdue |= sighting.still_for >= limit
+    assert overdue
+
+
 def test_motion_ends_the_track_that_it_crosses_and_no_other():
     seen = tracked((BREATH, swell(3)), (FASTER, swell(16)), motion=lambda t: COLUMNS < 8 if t == 20 else None)
     assert sorted(columns(seen[19])) == [3, 16]
@@ -116,12 +134,12 @@ def test_a_second_chest_that_stops_alone_goes_on_keeping_different_time():
 
 
 @pytest.mark.parametrize(
-    ("depth", "field", "resumes"),
-    [(1, swell(10), True), (0.08, swell(10), False), (1, swell(13, 0.3), False)],
-    ids=["breaths", "a heartbeat", "a toy"],
+    ("wave", "field", "resumes"),
+    [(LIKE, swell(10), True), (0.08 * LIKE, swell(10), False), (LIKE, swell(13, 0.3), False), (SLOW, swell(10), False)],
+    ids=["breaths", "a heartbeat", "a toy", "a sway"],
 )
-def test_a_resting_chest_is_taken_over_by_what_shows_in_other_tiles_unless_it_is_slight_or_far(depth, field, resumes):
-    seen = tracked((4 * BREATH * (TIMES < 12), swell()), (4 * depth * FASTER * (TIMES >= 12), field[::-1]))
+def test_a_resting_chest_is_taken_over_by_what_shows_in_other_tiles_if_that_is_like_its_breath(wave, field, resumes):
+    seen = tracked((4 * BREATH * (TIMES < 12), swell()), (4 * wave * (TIMES >= 12), field[::-1]))
     assert [sighting.track for sighting in seen[29]] == [sighting.track for sighting in seen[11]]
     assert seen[29][0].breathing == resumes
 

@@ -94,6 +94,7 @@ class Track:
         now, samples = history.now, history.latest(min(STEPS * pace.step, history.now - self._first + 1))
         features = breathing_features(samples, self.baseline, self.period)
         breathes, twitches = breathing_odds(features)[-(len(samples.rows) // pace.step) :].T.tolist()
+        overdue = now - spells.moved_until >= self._apnea  # since the last look, so hindsight must not undo it
         spells.feed(breathes, now, pace.step)
         self._followed, self._due = now, now + LOOK_SECONDS * HZ * (2 if spells.newest_odds > CLEAR else 1)
         # The depth falls with the first shallow breath and rises only with several deep ones. A pause leaves it alone.
@@ -108,7 +109,7 @@ class Track:
         if covered or np.abs(samples.sharpness[-HZ:]).max() > SMEARED:
             counter.log.hide(history.time(now - HZ), history.time(now))
         rest = min(max(REST_PERIODS * self.period, SHORTEST_REST * HZ), self._apnea)
-        if now - spells.moved_until > rest or now - spells.sure_until > LONGEST_DOUBT * HZ:
+        if overdue or now - spells.moved_until > rest or now - spells.sure_until > LONGEST_DOUBT * HZ:
             self.running, spells.rested = False, min(spells.rested, now)
         elif not self.running and spells.proof > (RECOVERS if now - counter.counted_until > self._apnea else RUNS):
             self.running, self.running_since = True, max(spells.began, counter.counted_until)

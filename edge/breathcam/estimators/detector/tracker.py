@@ -227,9 +227,10 @@ class Tracker:
             track.number, track.apart_for = owner.number, owner.apart_for
 
     def _resumes(self, track: Track, owner: Track) -> bool:
-        """It is a resting chest's breath, which now shows in other tiles."""
+        """It is a resting chest's breath, which now shows in other tiles. A body that sways is slower."""
         near = self._grid.around(owner.filter.place, SHIFT_TILES)[track.filter.tiles[0]]
-        return bool(near) and not owner.running and track.baseline.size >= HEARTBEAT_SHARE * owner.baseline.size
+        deep = track.baseline.size >= HEARTBEAT_SHARE * owner.baseline.size
+        return bool(near and deep and not owner.running and _alike(track.period, owner.period))
 
     def _is_part(self, rhythm: Rhythm, window: Window, tracks: list[Track]) -> bool:
         """Of one of their bodies. A far part must move at once with it: two sleepers at like rates keep step too."""
