@@ -99,3 +99,12 @@ def test_an_acknowledged_alarm_sends_the_parent_to_the_sleeper_and_not_to_the_ca
     said = capsys.readouterr().out
     assert "Check the sleeper now" in said
     assert "camera" not in said
+
+
+def test_a_search_while_armed_and_a_broken_sounder_are_both_told(capsys):
+    status = {"room": "nursery", "state": "reacquiring", "why": "settling", "rate": None, "armed": True, "alarm": False}
+    status |= {"acknowledged": False, "bed_drawn": True, "reaches": ["hub"], "health": {"sounder_fault": True}}
+    show(status, as_json=False)
+    said = capsys.readouterr().out
+    assert "Armed, but no breathing is seen" in said
+    assert "The sounder cannot be used" in said

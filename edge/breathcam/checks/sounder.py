@@ -15,7 +15,8 @@ def try_sounder(config: Config) -> list[Finding]:
         unit = f"breathcam@{config.room}"
         if SOUNDER_FAULT in status:
             return [Finding("sounder", Verdict.FAIL, f"{unit} cannot use it; 'journalctl -u {unit}' gives the reason")]
-        return [Finding("sounder", Verdict.SKIP, f"the running service {unit} holds it, and reports no fault")]
+        advice = "after a change run the installer again, and then 'breathcam send test'"
+        return [Finding("sounder", Verdict.SKIP, f"not tried while {unit} runs; {advice}")]
     findings = []
     for name, device in devices.items():
         try:

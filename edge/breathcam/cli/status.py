@@ -41,8 +41,10 @@ def _sentences(status: Fields) -> Iterator[str]:
         yield f"ALARM: {CAUSE_WORDS.get(status['alarm_cause'], status['alarm_cause'])}. Check the sleeper now."
     elif status["acknowledged"]:
         yield "Acknowledged, and no breathing is seen. Check the sleeper now: the alarm comes again if nobody does."
+    elif status["armed"] and not status["why"]:
+        yield "Armed, and no alarm."
     else:
-        yield "Armed, and no alarm." if status["armed"] else "Not armed."
+        yield "Armed, but no breathing is seen just now. It rings if that lasts." if status["armed"] else "Not armed."
         if remedy := REMEDIES.get(status["why"]):
             yield f"{remedy.cause}. {remedy.remedy}"
     if status["reaches"]:
@@ -50,5 +52,7 @@ def _sentences(status: Fields) -> Iterator[str]:
     else:
         hub = "No hub or bedside unit listens at the broker" if status["connected"] else "The broker is out of reach"
         yield f"An alarm would reach NOBODY. {hub}, and no sounder works here."
+    if (status.get("health") or {}).get("sounder_fault"):
+        yield "The sounder cannot be used: the service's log says why."
     if not (status["bed_drawn"] or status["alarm"]):
         yield "The bed is not drawn: run 'breathcam aim'."
