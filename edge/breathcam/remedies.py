@@ -41,6 +41,10 @@ REMEDIES = {
     Why.DARK: Remedy("Too dark", "Add a night light, or an infrared lamp if the camera is a NoIR one."),
     Why.TOO_SMALL: Remedy("The picture is too small", "Use a larger one, or crop less."),
 }
+AWAY_DOUBTED = Remedy(
+    "The bed looks as it did with the sleeper in it",
+    "If they are there, check on them now. If it is empty, say so again after 2 minutes.",
+)
 
 
 def main_remedy(whys: Counter[Why]) -> Remedy:

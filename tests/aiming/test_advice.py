@@ -47,6 +47,7 @@ def seen(state=State.BREATHING, *, chest=MIDDLE, grey=120, fault=None, toy=False
         (seen(State.BLIND, fault="no_frames", bed=Bed.EMPTY), ["NO_PICTURE"]),
         (seen(State.SEARCHING, bed=Bed.OCCUPIED, reaches=(), outside=True), ["UNATTENDED"]),
         (seen(State.BLIND, bed=Bed.OCCUPIED, reaches=(), fault="no_frames"), ["UNATTENDED", "NO_PICTURE"]),
+        (seen(State.SEARCHING, away_doubted=True, grey=30), ["DOUBTED"]),
         (seen(State.PAUSED), ["PAUSED"]),
     ],
     ids=lambda value: "+".join(value) if isinstance(value, list) else value.state,

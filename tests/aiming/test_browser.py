@@ -300,8 +300,19 @@ def test_the_bed_is_called_empty_against_seen_breathing_only_by_a_second_tap(pho
         bedroom.play(25.5)
         assert bedroom.monitor.armed
         phone.tap("#empty")
-        phone.wait_for("The bed is empty", "#headline")
+        phone.wait_for("Is the bed really empty?", "#headline")
         assert not bedroom.monitor.armed
+        wait_until(lambda: "learns" not in phone.text())
+
+
+def test_the_page_teaches_an_empty_bed(phone):
+    with Bedroom(replace(SLEEPER, pauses=(Pause(0, 90),))) as bedroom:
+        look_at(phone, bedroom, seconds=5)
+        phone.tap("#empty")
+        phone.wait_for("The bed is empty", "#headline")
+        phone.wait_for("while it learns")
+        bedroom.play(16)
+        assert len(bedroom.monitor.saved.looks) == 1
 
 
 def test_a_toy_is_pointed_out_until_it_is_ignored(phone, config):

@@ -54,6 +54,7 @@ def test_a_day_without_a_hub(tmp_path, say):
         assert (seen["rate"], seen["health"]["bed_drawn"]) == (pytest.approx(50, abs=3), False)
         assert seen["acknowledged"] is False
         assert not answer("send", "Away")["armed"]
+        wait_until(lambda: answer("status")["away_doubted"])
         assert answer("send", "pause")["state"] == "paused"
 
 
@@ -103,8 +104,16 @@ def test_an_acknowledged_alarm_sends_the_parent_to_the_sleeper_and_not_to_the_ca
 
 def test_a_search_while_armed_and_a_broken_sounder_are_both_told(capsys):
     status = {"room": "nursery", "state": "reacquiring", "why": "settling", "rate": None, "armed": True, "alarm": False}
-    status |= {"acknowledged": False, "bed_drawn": True, "reaches": ["hub"], "health": {"sounder_fault": True}}
-    show(status, as_json=False)
+    status |= {"acknowledged": False, "away_doubted": False, "bed_drawn": True, "reaches": ["hub"]}
+    show(status | {"health": {"sounder_fault": True}}, as_json=False)
     said = capsys.readouterr().out
     assert "Armed, but no breathing is seen" in said
     assert "The sounder cannot be used" in said
+
+
+def test_a_doubted_away_asks_for_a_look_at_the_sleeper_and_not_at_the_camera(capsys):
+    status = {"room": "nursery", "state": "searching", "why": "still", "rate": None, "armed": False, "alarm": False}
+    show(status | {"acknowledged": False, "away_doubted": True, "bed_drawn": True, "reaches": ["hub"]}, as_json=False)
+    said = capsys.readouterr().out
+    assert "check on them now" in said
+    assert "camera" not in said

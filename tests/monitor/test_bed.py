@@ -237,8 +237,10 @@ def test_away_teaches_nothing_until_someone_has_come(light, rolled):
 def test_away_over_a_still_sleeper_is_unguarded_and_is_believed_the_second_time():
     cot = Cot(taught=False)
     assert {cot.command("away").lie(seconds).table.bed for seconds in (0, 0.2, 0.2, 1, 1)} == {"unknown"}
+    assert cot.bed.doubts
     assert cot.heard(125) == ["unguarded"]
-    assert len(cot.command("away").lie(10).bed.looks) == 1
+    assert not cot.command("away").bed.doubts
+    assert len(cot.lie(10).bed.looks) == 1
 
 
 @pytest.mark.parametrize(("light", "moves"), [(1, False), (LAMP, False), (1, True)])

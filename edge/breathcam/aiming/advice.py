@@ -10,7 +10,7 @@ from breathcam.frame import WHOLE, Region
 from breathcam.glare import white_share
 from breathcam.hub.topics import Cause
 from breathcam.monitor import Bed, State, Why
-from breathcam.remedies import REMEDIES
+from breathcam.remedies import AWAY_DOUBTED, REMEDIES
 
 # Mean grey value below which noise is a likely reason for a poor signal. A lit night picture has twice as much.
 DIM = 40
@@ -77,6 +77,7 @@ TWO_CHESTS = Tip(
 )
 STOPPED = Tip(Tone.ALARM, "Check on the sleeper now", "The place that was breathing has stopped moving.")
 UNATTENDED = Tip(Tone.ALARM, "The alarm is only silenced", _NOT_BREATHING)
+DOUBTED = Tip(Tone.WARN, *AWAY_DOUBTED)
 WAIT = Tip(Tone.PLAIN, "Give it half a minute", "Get the whole bed in view, then leave the camera and the bed still.")
 MOVING = Tip(Tone.PLAIN, *REMEDIES[Why.MOVING])
 WEAK = Tip(Tone.WARN, "Too far away?", "The signal is weak. If the sleeper looks small here, move the camera closer.")
@@ -97,6 +98,8 @@ def headline(snapshot: Snapshot) -> tuple[Tone, str]:
         return Tone.WARN, "Waiting for a breath"
     if snapshot.usable and snapshot.acknowledged:
         return Tone.ALARM, "Go to the sleeper"
+    if snapshot.away_doubted:
+        return Tone.WARN, "Is the bed really empty?"
     if snapshot.usable and snapshot.bed is Bed.EMPTY:
         return Tone.PLAIN, REMEDIES[Why.EMPTY].cause
     if snapshot.breathing and snapshot.two_chests:
@@ -156,6 +159,8 @@ def advise(snapshot: Snapshot, roi: Region | None) -> list[Tip]:
         return [*unattended, _OBSTACLES.get(snapshot.insight.fault, NO_PICTURE)]
     if unattended:
         return unattended
+    if snapshot.away_doubted:
+        return [DOUBTED]
     if snapshot.awaiting_breath:
         return []
     tips = [] if quality_word(snapshot) == "Good" else _about_light(snapshot)

@@ -38,7 +38,7 @@ function show(view) {
   say("bed-words", view.bed_step ?? (view.boxes ? "The bed is drawn." : ""));
   $("bed-step").classList.toggle("banner", Boolean(view.bed_step));
   $("accept").hidden = $("empty").disabled = !view.picture;
-  if (view.armed && last?.armed === false) say("empty-news", "");
+  if (view.away_doubted || (view.armed && last?.armed === false)) say("empty-news", "");
   say("rate", String(view.rate ?? "–"));
   say("quality-word", view.quality_word ?? "");
   $("quality").value = view.quality;

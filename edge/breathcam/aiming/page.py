@@ -126,6 +126,7 @@ class Page:
             armed=monitor.armed and service is not None,
             reaches=service.reaches if service else None,
             bed=monitor.bed,
+            away_doubted=monitor.away_doubted,
             two_chests=monitor.two_chests,
             proposals=self._proposals(insight),
             ignored=ignored,

@@ -26,6 +26,7 @@ class Snapshot:
     armed: bool = False
     reaches: tuple[str, ...] | None = None  # the ways by which an alarm would reach anyone; None in a preview
     bed: Bed = Bed.UNKNOWN
+    away_doubted: bool = False
     two_chests: bool = False
     proposals: tuple[Region, ...] = ()  # for the bed's box
     ignored: bool = False  # the breathing lies in an ignored box

@@ -34,6 +34,7 @@ def describe(snapshot: Snapshot, boxes: Boxes) -> dict[str, object]:
         "reaches": snapshot.reaches,
         "reach": reach_words(snapshot),
         "bed": snapshot.bed,
+        "away_doubted": snapshot.away_doubted,
         "bed_step": bed_words(snapshot, boxes.roi),
         "two_chests": snapshot.two_chests,
         "proposals": [as_list(box) for box in snapshot.proposals if snapshot.usable],

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from breathcam.cli.room import add_service_options, ask_service, named_services
 from breathcam.errors import BreathcamError
 from breathcam.hub.topics import CAUSE_WORDS
-from breathcam.remedies import REMEDIES
+from breathcam.remedies import AWAY_DOUBTED, REMEDIES
 from breathcam.service.control import Fields
 
 WAYS = {"hub": "a hub or bedside unit", "sounder": "this computer's sounder"}
@@ -45,7 +45,7 @@ def _sentences(status: Fields) -> Iterator[str]:
         yield "Armed, and no alarm."
     else:
         yield "Armed, but no breathing is seen just now. It rings if that lasts." if status["armed"] else "Not armed."
-        if remedy := REMEDIES.get(status["why"]):
+        if remedy := AWAY_DOUBTED if status["away_doubted"] else REMEDIES.get(status["why"]):
             yield f"{remedy.cause}. {remedy.remedy}"
     if status["reaches"]:
         yield f"An alarm would reach {' and '.join(WAYS[way] for way in status['reaches'])}."

@@ -46,6 +46,11 @@ class BedWatch:
         self._signs = BedSigns()
         self.watch(Grid(2, 2, 1), settings)
 
+    @property
+    def doubts(self) -> bool:
+        """It was told that the bed is empty, but sees it as it was with the sleeper in it."""
+        return self._told_at is not None and self._signs.as_before
+
     def watch(self, grid: Grid, settings: Settings) -> None:
         """Looks span the whole picture, so they outlive a change of boxes."""
         self.grid, self._watched = grid, grid.watched(settings.roi, settings.ignore)

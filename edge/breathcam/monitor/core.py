@@ -69,6 +69,11 @@ class Monitor:
         return self._table.acknowledged
 
     @property
+    def away_doubted(self) -> bool:
+        """It was told `away`, but the bed looks as it did with the sleeper in it."""
+        return self.sees and self._bed.doubts
+
+    @property
     def bed(self) -> Bed:
         return self._table.bed
 

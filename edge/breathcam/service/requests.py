@@ -50,6 +50,7 @@ def _describe(service: Service) -> Fields:
         "alarm": status.alarm,
         "alarm_cause": status.cause,
         "acknowledged": service.monitor.acknowledged,
+        "away_doubted": service.monitor.away_doubted,
         "bed": status.bed,
         "bed_drawn": service.monitor.bed_drawn,
         "connected": service.connected,
