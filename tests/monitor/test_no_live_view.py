@@ -9,12 +9,12 @@ import pytest
 
 from breathcam.blackbox.replay import Replay
 from breathcam.dsp.tiles import Grid
-from breathcam.frame import Frame
+from breathcam.frame import Frame, Region
 from breathcam.measuring.measurer import Measurer
 from breathcam.monitor import Command, Event
 from breathcam.monitor.liveness import Liveness
 from breathcam.sources.files.video import VideoFile
-from breathcam.sources.simulator import Arm, Bands, Clock, Flicker, Scene, Shake, Sway, Toy
+from breathcam.sources.simulator import Arm, Bands, Clock, Dots, Flicker, Pause, Scene, Shake, Sway, Toy
 from breathcam.sources.thinning import Thinner
 from tests.support.recording import Room
 from tests.support.timeline import Timeline
@@ -22,6 +22,7 @@ from tests.support.video import ffmpeg
 
 SIZE = WIDTH, HEIGHT = 256, 192
 FPS = 10
+CHEST = Region(0.35, 0.35, 0.3, 0.3)
 
 
 def pictures(seconds, fps=FPS, **scene):
@@ -62,7 +63,8 @@ def faults(frames, estimator="pic"):
     """Each change of the verdict, and when it came. Both ways of measuring give the light, and `pic` is quicker."""
     grid = Grid.of(frames[0].grey.shape)
     measurer, liveness = Measurer(estimator, grid), Liveness(grid)
-    verdicts = [(liveness.fault(measurer.measure(frame), None), frame.t) for frame in frames]
+    chest = grid.watched(CHEST, ())
+    verdicts = [(liveness.fault(measurer.measure(frame), None, chest), frame.t) for frame in frames]
     return [next(run) for _, run in groupby(verdicts, lambda verdict: verdict[0])][1:]
 
 
@@ -75,7 +77,7 @@ def test_a_loop_is_a_fault_from_soon_after_its_start_until_soon_after_its_end(fi
     lost = max(round(seconds * FPS), 100)
     live, back = sleeper()[:lost], (lost + 300) / FPS
     frames = filmed(live + again(live[-round(seconds * FPS) :], 300) + sleeper()[lost : lost + 150], crf)
-    assert faults(frames) == [("looping", between(lost / FPS + 4, lost / FPS + 12)), (None, between(back, back + 10))]
+    assert faults(frames) == [("looping", between(lost / FPS + 4, lost / FPS + 15)), (None, between(back, back + 10))]
 
 
 def test_a_loop_is_found_though_other_frames_are_analysed_in_each_round():
@@ -125,6 +127,21 @@ LIVE = {
 def test_what_repeats_in_a_live_room_is_no_loop(filmed, scene):
     greys = pictures(32, **LIVE[scene])
     assert faults(filmed(greys)) == faults(filmed(greys, 25, key_frames=20)) == []
+
+
+@pytest.mark.parametrize("turn_seconds", [5, 9, 20])
+def test_a_night_light_that_turns_is_no_loop_and_a_pause_under_it_is_an_apnea(turn_seconds):
+    stars = Dots(360 / turn_seconds, count=25, radius=2, at=10)
+    night = Timeline(timed(pictures(85, depth=1, irregularity=0.15, pauses=(Pause(60, 30),), effects=(stars,))))
+    assert [(alarm.event, alarm.t) for alarm in night.alarms] == [("apnea_start", between(77, 84))]
+
+
+def test_a_loop_under_a_night_light_is_still_one(filmed):
+    live = pictures(40, depth=1, irregularity=0.15, effects=(Dots(3, count=25, radius=2),))
+    night = Timeline(filmed(live + again(live[-130:], 260), 20))
+    assert [(alarm.event, alarm.reason, alarm.t) for alarm in night.alarms] == [
+        ("camera_fault", "looping", between(52, 64))
+    ]
 
 
 def test_a_blinking_lamp_in_a_room_that_is_held_still_is_no_loop():

@@ -177,7 +177,8 @@ class Monitor:
         if self._bed.grid != measurement.grid:
             self._bed.watch(measurement.grid, self._settings)
         unusable = self._watch.picture.fault(measurement)
-        self._fault = self._liveness.fault(measurement, unusable)
+        chest = next((each.place for each in self._watch.guarded if each.breathing), None)
+        self._fault = self._liveness.fault(measurement, unusable, chest)
         if self._fault:
             return [*self._table.wait(self._t, self._fault)]
         watch, table, was_guarding = self._watch, self._table, self._table.guarding

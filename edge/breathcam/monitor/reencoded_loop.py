@@ -1,4 +1,4 @@
-"""Notices a loop that was encoded anew, so that no frame comes again exactly.
+"""Notices a picture that comes again though no frame does so exactly, as in a loop that was encoded anew.
 
 All over a live picture, each tile's brightness wanders a little, and never the same way twice. Enough of that outlasts
 an encoder. So each moment's pattern of rises and falls is held against those of the last minute, and a lag is sought
@@ -6,13 +6,15 @@ at which they agree. Two things tell that from a rhythm in the room:
 
 - A chest, a toy or a clock agrees in a few zones of the picture, and a loop in most.
 - A rocking bed or a flickering lamp draws much the same pattern at every moment, and a loop only at its own lag.
+
+A night light that turns passes both, so the chest has the last word: see `repeated_chest`.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from breathcam.dsp.arrays import Floats, middle
+from breathcam.dsp.arrays import TINY, Floats, middle
 from breathcam.dsp.tiles import Grid
 from breathcam.measuring.measurement import Measurement
 
@@ -30,13 +32,13 @@ SCALES = Scale(0.3, 10, 6), Scale(0.6, 5, 62)
 SHORTEST, UNRELATED = 1.8, 0.8
 # Seconds of patterns that are made and compared at once.
 BATCH = 2
-# The usual likeness is also taken over so few seconds, since a rhythm may only just have begun.
+# The usual likeness is also taken over so few seconds, since a rhythm may only just have begun; as is the best lag.
 LATELY = 4
 # The picture is cut into so many zones a side.
 ZONES = 3
 # A lag gains evidence while its likeness is over so many times the usual. A rhythm's reaches about twice the usual.
 # Once it is a loop's, less will do.
-STANDS_OUT, GOES_ON = 2.7, 1.8
+STANDS_OUT, GOES_ON = 2.2, 1.6
 # The usual counts as at least this: in a room that a codec holds still, only the key frames are alike at all.
 LEAST_USUAL = 0.05
 # The most evidence that a second adds, and what makes a loop: two like events, as of a lamp, are over too soon.
@@ -59,13 +61,14 @@ class ReencodedLoopCheck:
         self._frames: list[Measurement] = []
         self._second = self._first = 0  # the next to be judged, and the first that was
         self._evidence, self._loops = np.zeros(len(self._lags)), np.zeros(len(self._lags), np.bool_)
-        self.looping = False
+        self._agreement = np.zeros(len(self._lags))  # of late
+        self.lag: float | None = None  # the seconds after which the picture comes again
 
     def feed(self, measurement: Measurement) -> None:
         if not self._frames or measurement.t - self._frames[-1].t > self._scale.longest:
-            self._frames, self.looping = [], False
+            self._frames, self.lag = [], None
             self._first = self._second = int(measurement.t)
-            for memory in self._patterns, self._evidence, self._loops:
+            for memory in self._patterns, self._evidence, self._loops, self._agreement:
                 memory.fill(0)
         self._frames.append(measurement)
         while measurement.t - self._second >= BATCH:
@@ -110,4 +113,12 @@ class ReencodedLoopCheck:
         gain = np.minimum(agreement / max(usual, LEAST_USUAL) - due, MOST_GAIN) * (seconds >= SHORTEST)
         self._evidence = np.minimum(np.maximum(self._evidence + BATCH * gain, 0), ENOUGH)
         self._loops = np.where(self._loops, self._evidence > 0, self._evidence == ENOUGH)
-        self.looping = bool(self._loops.any())
+        self._agreement += (agreement - self._agreement) * BATCH / LATELY
+        self.lag = self._best_lag() if self._loops.any() else None
+
+    def _best_lag(self) -> float:
+        """The top of a parabola, since a step between lags is a good part of a quick breath."""
+        best = int(np.where(self._loops, self._agreement, -np.inf).argmax())
+        before, top, after = self._agreement.take([best - 1, best, best + 1], mode="clip").tolist()
+        offset = (after - before) / max(2 * (2 * top - before - after), 2 * abs(after - before), TINY)
+        return float(self._lags[best] + offset) / self._scale.hz
