@@ -20,7 +20,7 @@ WINDOW, EVERY, SPAN = 5, 2, 0.4
 REMEMBERED = 72
 # Each comparison adds its correlation, less this, to the score. A loop's is mostly over 0.9.
 PAR = 0.7
-# The scores that make a loop and a room that turns.
+# The scores that make a loop and a room that turns. Between them the last verdict stands.
 LOOP, TURNS = 0.5, -1
 # The score's range. It reaches far down, since a live breath can keep step for a minute.
 LEAST, MOST = -15, 2
@@ -33,6 +33,7 @@ class RepeatedChest:
         self._steps: deque[tuple[float, NDArray[np.int32]]] = deque()
         self._place: Mask | None = None
         self._score, self._compared, self._seen = 0.0, -inf, -inf
+        self._loop = False
 
     def repeats(self, measurement: Measurement, chest: Mask | None, lag: float | None) -> bool:
         """`chest`: where someone breathes. `lag`: the seconds after which the picture comes again, if it does."""
@@ -50,7 +51,8 @@ class RepeatedChest:
                 self._score = min(self._score + EVERY / FORGETS, 0)
             elif known and self._place is not None:
                 self._score = min(max(self._score + self._correlation(self._place, t, lag) - PAR, LEAST), MOST)
-        return lag is not None and self._score >= LOOP
+        self._loop = lag is not None and self._score >= (TURNS if self._loop else LOOP)
+        return self._loop
 
     def _correlation(self, place: Mask, t: float, lag: float) -> float:
         """Of the place's main movement with what that was a lag before."""
