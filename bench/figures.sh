@@ -7,7 +7,7 @@ source deploy/venv.sh
 ensure_venv report
 
 python bench/accuracy.py "$clips" --estimator pyramid
-episodes=(python -m bench.episodes --rich --box --first-seed 510000)
+episodes=(python -m bench.episodes --rich --box --first-seed 810000)
 "${episodes[@]}" --kinds apnea --count 400
 "${episodes[@]}" --kinds empty --count 60
 "${episodes[@]}" --kinds sleep --count 20

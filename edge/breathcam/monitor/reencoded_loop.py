@@ -38,7 +38,7 @@ LATELY = 4
 ZONES = 3
 # A lag gains evidence while its likeness is over so many times the usual. A rhythm's reaches about twice the usual.
 # Once it is a loop's, less will do.
-STANDS_OUT, GOES_ON = 2.2, 1.6
+STANDS_OUT, GOES_ON = 2.5, 1.8
 # The usual counts as at least this: in a room that a codec holds still, only the key frames are alike at all.
 LEAST_USUAL = 0.05
 # The most evidence that a second adds, and what makes a loop: two like events, as of a lamp, are over too soon.
