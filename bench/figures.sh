@@ -9,7 +9,7 @@ ensure_venv report
 python bench/accuracy.py "$clips" --estimator pyramid
 episodes=(python -m bench.episodes --rich --box --first-seed 810000)
 "${episodes[@]}" --kinds apnea --count 400
-"${episodes[@]}" --kinds empty --count 60
+"${episodes[@]}" --kinds empty --count 240
 "${episodes[@]}" --kinds sleep --count 20
 python -m bench.lift_outs --first-seed 750000
 python -m bench.pauses --first-seed 620000
